@@ -1,0 +1,91 @@
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Crystals;
+
+/// <summary>A Bravais lattice. Its vectors are the rows of a matrix, in bohr.</summary>
+internal sealed class Lattice(Matrix3 vectors)
+{
+    private readonly Matrix3 _inverse = vectors.Inverse();
+
+    public Matrix3 Vectors { get; } = vectors;
+
+    public double Volume => Math.Abs(Vectors.Determinant);
+
+    /// <summary>The lattice of the vectors b with a_i·b_j = 2π δ_ij.</summary>
+    public Lattice Reciprocal => field ??= new(2 * Math.PI * _inverse.Transpose());
+
+    public Vector3D ToCartesian(Vector3D fractional) => fractional * Vectors;
+
+    public Vector3D ToFractional(Vector3D cartesian) => cartesian * _inverse;
+
+    /// <summary>The same lattice on its shortest vectors (Minkowski's reduction), right-handed. A reduced cell keeps its vectors, up to a sign.</summary>
+    public Lattice Reduced()
+    {
+        Vector3D[] rows = [Vectors.Row0, Vectors.Row1, Vectors.Row2];
+        for (bool improved = true; improved;)
+        {
+            improved = false;
+            for (int axis = 0; axis < 3; axis++)
+            {
+                Vector3D a = rows[axis], b = rows[(axis + 1) % 3], c = rows[(axis + 2) % 3];
+                Vector3D[] candidates =
+                [
+                    a - Math.Round(a.Dot(b) / b.LengthSquared) * b, a - Math.Round(a.Dot(c) / c.LengthSquared) * c,
+                    a + b + c, a + b - c, a - b + c, a - b - c,
+                ];
+                foreach (Vector3D candidate in candidates)
+                {
+                    // The margin keeps vectors of equal length, as in fcc or hcp, from trading places through rounding.
+                    if (candidate.LengthSquared < rows[axis].LengthSquared * (1 - 1e-8))
+                    {
+                        rows[axis] = candidate;
+                        improved = true;
+                    }
+                }
+            }
+        }
+
+        var reduced = new Matrix3(rows[0], rows[1], rows[2]);
+        return new(reduced.Determinant > 0 ? reduced : -1 * reduced);
+    }
+
+    /// <summary>The cells g with |offset + g| ≤ radius. Quick on a reduced lattice.</summary>
+    public List<Index3> CellsWithin(Vector3D offset, double radius)
+    {
+        var cells = new List<Index3>();
+        Vector3D centre = -ToFractional(offset);
+        Matrix3 columns = _inverse.Transpose();
+        int First(int axis) => (int)Math.Ceiling(centre[axis] - radius * columns[axis].Length - 1e-9);
+        int Last(int axis) => (int)Math.Floor(centre[axis] + radius * columns[axis].Length + 1e-9);
+        Index3 first = new(First(0), First(1), First(2)), last = new(Last(0), Last(1), Last(2));
+        for (int x = first.X; x <= last.X; x++)
+        {
+            for (int y = first.Y; y <= last.Y; y++)
+            {
+                for (int z = first.Z; z <= last.Z; z++)
+                {
+                    var cell = new Index3(x, y, z);
+                    if ((offset + ToCartesian(cell)).LengthSquared <= radius * radius)
+                    {
+                        cells.Add(cell);
+                    }
+                }
+            }
+        }
+
+        return cells;
+    }
+
+    /// <summary>The shortest of the vectors offset + g. Quick on a reduced lattice.</summary>
+    public Vector3D ShortestImage(Vector3D offset)
+    {
+        Vector3D start = offset - ToCartesian(ToFractional(offset).Round()), best = start;
+        foreach (Index3 cell in CellsWithin(start, start.Length))
+        {
+            Vector3D image = start + ToCartesian(cell);
+            best = image.LengthSquared < best.LengthSquared * (1 - 1e-10) ? image : best;
+        }
+
+        return best;
+    }
+}

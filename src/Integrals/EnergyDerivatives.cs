@@ -1,0 +1,53 @@
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Integrals;
+
+/// <summary>
+/// Sums the derivatives of an energy per cell. A term may add irreducible contributions times their multiplicity;
+/// the sum is right once <see cref="Symmetrised"/>.
+/// </summary>
+internal sealed class EnergyDerivatives(int atomCount)
+{
+    /// <summary>∂E/∂R of each atom: minus the force.</summary>
+    public Vector3D[] Gradient { get; } = new Vector3D[atomCount];
+
+    /// <summary>∂E/∂ε_ij, where every atom and lattice vector r moves to (1 + ε) r: the stress times the volume.</summary>
+    public Matrix3 Strain { get; set; }
+
+    /// <summary>Adds a term that depends only on the separation from one atom to another, given its derivative by that separation.</summary>
+    public void AddPair(int first, int second, Vector3D separation, Vector3D derivative)
+    {
+        Gradient[first] -= derivative;
+        Gradient[second] += derivative;
+        Strain += Matrix3.Outer(derivative, separation);
+    }
+
+    public void Add(EnergyDerivatives other, double factor = 1)
+    {
+        for (int atom = 0; atom < Gradient.Length; atom++)
+        {
+            Gradient[atom] += factor * other.Gradient[atom];
+        }
+
+        Strain += factor * other.Strain;
+    }
+
+    /// <summary>The average over the group, with the symmetric part of the strain derivative.</summary>
+    public EnergyDerivatives Symmetrised(SymmetryGroup symmetry)
+    {
+        var result = new EnergyDerivatives(Gradient.Length);
+        double weight = 1.0 / symmetry.Order;
+        foreach (SymmetryOperation operation in symmetry.Operations)
+        {
+            for (int atom = 0; atom < Gradient.Length; atom++)
+            {
+                result.Gradient[operation.AtomImages[atom]] += weight * (operation.Rotation * Gradient[atom]);
+            }
+
+            result.Strain += 0.5 * weight * (operation.Rotation * (Strain + Strain.Transpose()) * operation.Rotation.Transpose());
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,150 @@
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Integrals;
+
+/// <summary>Atom First in cell 0 with atom Second in Cell. Its block starts at Offset and has First's functions as rows.</summary>
+/// <param name="Separation">From First to Second.</param>
+internal readonly record struct AtomPair(int First, int Second, Index3 Cell, Vector3D Separation, int Offset, int Rows, int Columns)
+{
+    public bool IsOnSite => First == Second && Cell == Index3.Zero;
+
+    public int Size => Rows * Columns;
+
+    /// <summary>How often the block occurs in the whole matrix: itself and, unless on site, its transpose.</summary>
+    public int Occurrences => IsOnSite ? 1 : 2;
+}
+
+/// <summary>
+/// The atom pairs that real-space matrices are stored for. Of (a, b, g) and its transpose (b, a, −g) only one is listed:
+/// the one with a &lt; b, or with a = b and g zero or positive. Pairs are sorted by First, then Second.
+/// </summary>
+internal sealed class PairList
+{
+    // Below this the overlaps are zero to rounding, so a smaller tolerance stores nothing more.
+    private const double SmallestStoredOverlap = 1e-16;
+
+    private readonly Dictionary<(int First, int Second, Index3 Cell), int> _indices = [];
+    private readonly AtomPair[] _pairs;
+
+    /// <param name="crystal">Reduced: see <see cref="Crystal.Reduced"/>.</param>
+    /// <param name="symmetry">Operations of that crystal, which every matrix on this list is taken to have.</param>
+    public PairList(Crystal crystal, BasisSet basis, SymmetryGroup symmetry, double tolerance)
+    {
+        Crystal = crystal;
+        Basis = basis;
+        Symmetry = symmetry;
+        Tolerance = tolerance;
+        var species = crystal.Atoms.Select(atom => atom.Element).Distinct().ToDictionary(element => element, element => new Species(basis[element]));
+        AtomSpecies = [.. crystal.Atoms.Select(atom => species[atom.Element])];
+        FunctionOffsets = new int[crystal.Atoms.Count + 1];
+        for (int atom = 0; atom < crystal.Atoms.Count; atom++)
+        {
+            FunctionOffsets[atom + 1] = FunctionOffsets[atom] + AtomSpecies[atom].FunctionCount;
+        }
+
+        _pairs = FindPairs();
+        ElementCount = _pairs[^1].Offset + _pairs[^1].Size;
+    }
+
+    public Crystal Crystal { get; }
+
+    public BasisSet Basis { get; }
+
+    public SymmetryGroup Symmetry { get; }
+
+    public double Tolerance { get; }
+
+    /// <summary>The basis on each atom; atoms of one element share one object.</summary>
+    public Species[] AtomSpecies { get; }
+
+    /// <summary>Where each atom's functions start among the cell's; the last entry is their number.</summary>
+    public int[] FunctionOffsets { get; }
+
+    public int FunctionCount => FunctionOffsets[^1];
+
+    public ReadOnlySpan<AtomPair> Pairs => _pairs;
+
+    public int Count => _pairs.Length;
+
+    /// <summary>How many numbers one matrix holds.</summary>
+    public int ElementCount { get; }
+
+    /// <summary>The orbits of the pairs under the symmetry.</summary>
+    public PairOrbits Orbits => LazyInitializer.EnsureInitialized(ref field, () => new(this));
+
+    public ref readonly AtomPair this[int index] => ref _pairs[index];
+
+    /// <summary>N_g: the lattice vectors in order of length, through the last full star that a kept pair needs.</summary>
+    public static int CountLatticeVectors(Crystal crystal, BasisSet basis, double tolerance)
+    {
+        // Each atom is taken at its image nearest the first, so the count does not depend on how the cell was written.
+        Lattice lattice = crystal.Lattice.Reduced();
+        Vector3D[] positions = [.. crystal.Atoms.Select(atom => lattice.ShortestImage(atom.Position - crystal.Atoms[0].Position))];
+        Species[] species = [.. basis.Elements.Values.Select(element => new Species(element))];
+        var ranges = species.SelectMany(a => species.Select(b => (a, b)))
+            .ToDictionary(pair => (pair.a.Basis.Element, pair.b.Basis.Element), pair => RangeSquared(pair.a, pair.b, tolerance));
+        double longest = 0;
+        for (int a = 0; a < positions.Length; a++)
+        {
+            for (int b = a; b < positions.Length; b++)
+            {
+                double range = Math.Sqrt(ranges[(crystal.Atoms[a].Element, crystal.Atoms[b].Element)]);
+                foreach (Index3 cell in lattice.CellsWithin(positions[b] - positions[a], range))
+                {
+                    longest = Math.Max(longest, lattice.ToCartesian(cell).Length);
+                }
+            }
+        }
+
+        return lattice.CellsWithin(Vector3D.Zero, longest * (1 + 1e-8)).Count;
+    }
+
+    /// <summary>The squared distance below which shells with these adjoined exponents are kept.</summary>
+    public double RangeSquared(double a, double b) => RangeSquared(a, b, Math.Max(Tolerance, SmallestStoredOverlap));
+
+    /// <summary>Finds the block of (first, second, cell), which may be stored as its transpose. False if the pair is not kept.</summary>
+    public bool TryFind(int first, int second, Index3 cell, out int index, out bool transposed)
+    {
+        transposed = first > second || (first == second && (-cell).IsPositive);
+        return _indices.TryGetValue(transposed ? (second, first, -cell) : (first, second, cell), out index);
+    }
+
+    // (4ab/(a+b)²)^(3/4) exp(−ab d²/(a+b)) > tolerance. Shells on one atom are always kept.
+    private static double RangeSquared(double a, double b, double tolerance) =>
+        Math.Max(1e-12, (0.75 * Math.Log(4 * a * b / ((a + b) * (a + b))) - Math.Log(tolerance)) * (a + b) / (a * b));
+
+    private static double RangeSquared(Species first, Species second, double tolerance) =>
+        first.Groups.Max(a => second.Groups.Max(b => RangeSquared(a.AdjoinedExponent, b.AdjoinedExponent, tolerance)));
+
+    private AtomPair[] FindPairs()
+    {
+        var pairs = new List<AtomPair>();
+        var ranges = new Dictionary<(Species, Species), double>();
+        int offset = 0;
+        for (int first = 0; first < AtomSpecies.Length; first++)
+        {
+            for (int second = first; second < AtomSpecies.Length; second++)
+            {
+                Species a = AtomSpecies[first], b = AtomSpecies[second];
+                if (!ranges.TryGetValue((a, b), out double range))
+                {
+                    ranges[(a, b)] = range = Math.Sqrt(RangeSquared(a, b, Math.Max(Tolerance, SmallestStoredOverlap)));
+                }
+
+                Vector3D between = Crystal.Atoms[second].Position - Crystal.Atoms[first].Position;
+                foreach (Index3 cell in Crystal.Lattice.CellsWithin(between, range))
+                {
+                    if (first < second || !(-cell).IsPositive)
+                    {
+                        _indices[(first, second, cell)] = pairs.Count;
+                        pairs.Add(new(first, second, cell, between + Crystal.Lattice.ToCartesian(cell), offset, a.FunctionCount, b.FunctionCount));
+                        offset = checked(offset + pairs[^1].Size);
+                    }
+                }
+            }
+        }
+
+        return [.. pairs];
+    }
+}

@@ -1,0 +1,10 @@
+namespace EwaldScf.Xc;
+
+internal enum FunctionalKind
+{
+    Pbe,
+    PbeSol,
+    Lda,
+    LdaPz,
+    LdaVwn,
+}

@@ -1,0 +1,8 @@
+namespace EwaldScf.Xc;
+
+internal enum GridQuality
+{
+    Coarse,
+    Normal,
+    Fine,
+}
