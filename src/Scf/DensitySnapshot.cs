@@ -1,0 +1,30 @@
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Scf;
+
+/// <summary>Atom First in cell 0 with atom Second in Cell.</summary>
+internal readonly record struct BlockKey(int First, int Second, Index3 Cell);
+
+/// <summary>A real-space density that stands on its own, so it can start an SCF on another mesh, tolerance or nearby geometry.</summary>
+internal sealed record DensitySnapshot
+{
+    /// <summary>The reduced crystal that the cells of the blocks refer to.</summary>
+    public required Crystal Crystal { get; init; }
+
+    /// <summary>By atom: how many functions it has.</summary>
+    public required int[] FunctionCounts { get; init; }
+
+    /// <summary>Tells one basis set from another.</summary>
+    public required ulong BasisFingerprint { get; init; }
+
+    /// <summary>Tells one problem from another, by all that its answer depends on.</summary>
+    public required ulong ProblemFingerprint { get; init; }
+
+    public required bool Converged { get; init; }
+
+    public required BlockKey[] Blocks { get; init; }
+
+    /// <summary>By spin channel: the row-major blocks, one after another.</summary>
+    public required double[][] Densities { get; init; }
+}

@@ -1,0 +1,100 @@
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Scf;
+
+/// <summary>The parts of the internal energy, in hartree per cell.</summary>
+internal readonly record struct EnergyParts(double Kinetic, double Ecp, double ElectronNuclear, double Hartree, double Xc, double Nuclear)
+{
+    public double Total => Kinetic + Ecp + ElectronNuclear + Hartree + Xc + Nuclear;
+
+    public static EnergyParts operator +(EnergyParts a, EnergyParts b) =>
+        new(a.Kinetic + b.Kinetic, a.Ecp + b.Ecp, a.ElectronNuclear + b.ElectronNuclear, a.Hartree + b.Hartree, a.Xc + b.Xc, a.Nuclear + b.Nuclear);
+}
+
+/// <param name="Level">In hartree.</param>
+/// <param name="K">Fractional, on the reciprocal of the user's lattice.</param>
+/// <param name="Spin">The channel: 0, or 1 for the second of two.</param>
+/// <param name="Band">Counted from 0.</param>
+internal readonly record struct BandEdge(double Level, Vector3D K, int Spin, int Band);
+
+/// <summary>The highest filled and the lowest empty level over the mesh.</summary>
+internal sealed record BandEdges(BandEdge Valence, BandEdge Conduction)
+{
+    public double Gap => Conduction.Level - Valence.Level;
+
+    public bool IsDirect => (Conduction.K - Valence.K).Length < 1e-9;
+}
+
+/// <summary>All the time spent in one stage, however often it ran.</summary>
+internal readonly record struct StageTiming(string Stage, double Seconds);
+
+/// <summary>The outcome of an SCF, converged or not. Atomic units; per cell as posed; atoms in the user's order.</summary>
+internal sealed record ScfResult
+{
+    /// <summary>The problem as it was posed.</summary>
+    public required Problem Problem { get; init; }
+
+    /// <summary>With the mesh and the tolerance that were used in the end.</summary>
+    public required ProblemSummary Summary { get; init; }
+
+    public required bool Converged { get; init; }
+
+    /// <summary>Fock builds; 0 when a converged checkpoint of this very problem made the SCF needless.</summary>
+    public required int Iterations { get; init; }
+
+    /// <summary>Every warning that the observer was given, with advice if the SCF did not converge.</summary>
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    public required EnergyParts Energy { get; init; }
+
+    /// <summary>The smearing that was used: the problem's, or the one switched on for a metal.</summary>
+    public required Smearing? Smearing { get; init; }
+
+    /// <summary>E − TS, which forces and stress are the derivatives of. Without smearing it is the total energy.</summary>
+    public required double FreeEnergy { get; init; }
+
+    /// <summary>By spin channel; they differ only when the moment is fixed. Without smearing, the middle of the gap.</summary>
+    public required IReadOnlyList<double> FermiLevels { get; init; }
+
+    public double FermiLevel => FermiLevels.Max();
+
+    /// <summary>Null for a metal, and when the basis has no empty level.</summary>
+    public required BandEdges? Edges { get; init; }
+
+    /// <summary>Over the mesh; 0 for a metal.</summary>
+    public double Gap => Edges?.Gap ?? 0;
+
+    /// <summary>By spin channel, rising; also when the mesh misses Γ.</summary>
+    public required IReadOnlyList<double[]> GammaLevels { get; init; }
+
+    /// <summary>In Bohr magnetons; 0 with one spin channel.</summary>
+    public required double MagneticMoment { get; init; }
+
+    /// <summary>By atom: the nuclear (or ECP) charge less the Mulliken population.</summary>
+    public required IReadOnlyList<double> MullikenCharges { get; init; }
+
+    /// <summary>By atom; null with one spin channel.</summary>
+    public required IReadOnlyList<double>? MullikenMoments { get; init; }
+
+    /// <summary>The most combinations of basis functions dropped at any k-point as linearly dependent.</summary>
+    public required int DroppedCombinations { get; init; }
+
+    public required IReadOnlyList<StageTiming> Timings { get; init; }
+
+    /// <summary>The matrices live on these pairs, whose crystal is the reduced one: same frame, same atom order.</summary>
+    public PairList Pairs => Overlap.Pairs;
+
+    public required RealSpaceMatrix Overlap { get; init; }
+
+    /// <summary>By spin channel. They sum to the total density, so a single channel holds both spins.</summary>
+    public required IReadOnlyList<RealSpaceMatrix> Densities { get; init; }
+
+    /// <summary>By spin channel: the matrices whose levels are reported.</summary>
+    public required IReadOnlyList<RealSpaceMatrix> Fock { get; init; }
+
+    /// <summary>To start another SCF from, or to save.</summary>
+    public required DensitySnapshot Snapshot { get; init; }
+
+    public RealSpaceMatrix TotalDensity() => Densities.Count == 1 ? Densities[0] : Densities[0].Clone().Add(Densities[1]);
+}
