@@ -1,0 +1,106 @@
+using EwaldScf.Crystals;
+
+namespace EwaldScf.Formats;
+
+/// <summary>What every shell and ECP must satisfy, whichever file it came from.</summary>
+internal static class ShellRules
+{
+    public const string Letters = "spdfghiklm";
+    public const double SmallestExponent = 1e-3;
+    public const double LargestExponent = 1e10;
+    public const int MaximumPrimitives = 100;
+    public const int MaximumShells = 100;
+    public const int MaximumEcpTerms = 100;
+    public const int MaximumEcpChannel = 4;
+
+    /// <summary>Makes an error, from its cause and remedy, that knows the place being read.</summary>
+    public delegate InputException Fault(string cause, string remedy);
+
+    /// <summary>Leaves out primitives with a zero coefficient, which general contractions are padded with.</summary>
+    public static Shell Create(int angularMomentum, double[] exponents, double[] coefficients, Fault fault)
+    {
+        if (angularMomentum is < 0 or > Shell.MaximumAngularMomentum)
+        {
+            throw fault($"A shell with l = {angularMomentum} is not supported.", "Keep to s, p, d, f and g shells.");
+        }
+
+        if (exponents.Length != coefficients.Length || exponents.Length is 0 or > MaximumPrimitives)
+        {
+            throw fault($"The shell has {exponents.Length} exponents and {coefficients.Length} coefficients.", $"Give one coefficient per exponent, 1 to {MaximumPrimitives} of them, with decimal points.");
+        }
+
+        double[] keptExponents = new double[exponents.Length], keptCoefficients = new double[exponents.Length];
+        int count = 0;
+        for (int index = 0; index < exponents.Length; index++)
+        {
+            CheckExponent(exponents[index], fault);
+            if (coefficients[index] != 0)
+            {
+                (keptExponents[count], keptCoefficients[count]) = (exponents[index], coefficients[index]);
+                count++;
+            }
+        }
+
+        var shell = new Shell(angularMomentum, keptExponents[..count], keptCoefficients[..count]);
+        bool isSound = count > 0;
+        foreach (double coefficient in shell.RadialCoefficients)
+        {
+            isSound &= double.IsFinite(coefficient) && coefficient != 0;
+        }
+
+        return isSound ? shell : throw fault("The shell cannot be normalised: its coefficients are zero, cancel or are out of scale.", "Check them, or remove the shell.");
+    }
+
+    /// <param name="power">The true power of r.</param>
+    public static EcpTerm Term(int power, double exponent, double coefficient, Fault fault)
+    {
+        if (power is < -2 or > 8)
+        {
+            throw fault($"An ECP term has r to the power {power}.", "The true power must be from -2 to 8; NWChem and Gaussian files hold it plus 2.");
+        }
+
+        if (Math.Abs(coefficient) > 1e8)
+        {
+            throw fault($"The ECP coefficient {NumberText.Format(coefficient)} is larger than the limit of 1e8.", "Check the order of the columns.");
+        }
+
+        if (coefficient != 0)
+        {
+            CheckExponent(exponent, fault);
+        }
+
+        return new(power, exponent, coefficient);
+    }
+
+    /// <summary>Leaves out the zero terms that files use for an empty channel, and empty channels at the end.</summary>
+    public static Ecp CreateEcp(int element, int core, IReadOnlyList<EcpTerm> local, IReadOnlyList<IReadOnlyList<EcpTerm>> channels, Fault fault)
+    {
+        if (core < 0 || core >= element)
+        {
+            throw fault($"An ECP of {Elements.Symbol(element)} cannot stand for {core} electrons.", $"The core holds from 0 to {element - 1}.");
+        }
+
+        IReadOnlyList<EcpTerm> Kept(IReadOnlyList<EcpTerm> terms) =>
+            terms.Count <= MaximumEcpTerms ? [.. terms.Where(term => term.Coefficient != 0)] : throw fault($"An ECP channel has more than {MaximumEcpTerms} terms.", "Check the file.");
+        List<IReadOnlyList<EcpTerm>> kept = [.. channels.Select(Kept)];
+        while (kept is [.., { Count: 0 }])
+        {
+            kept.RemoveAt(kept.Count - 1);
+        }
+
+        var ecp = new Ecp(core, Kept(local), kept);
+        return kept.Count > MaximumEcpChannel + 1 ? throw fault($"The ECP of {Elements.Symbol(element)} has a channel beyond g.", "Use an ECP with channels s to g.")
+            : kept.Count == 0 && ecp.Local.Count == 0 ? throw fault($"The ECP of {Elements.Symbol(element)} has no terms.", "Give its channels, or remove it.")
+            : ecp;
+    }
+
+    private static void CheckExponent(double exponent, Fault fault)
+    {
+        if (exponent is not (>= SmallestExponent and <= LargestExponent))
+        {
+            throw fault(
+                $"The exponent {NumberText.Format(exponent)} is outside the limits, {NumberText.Format(SmallestExponent)} to 1e10.",
+                "Check the order of the columns; a function this diffuse has no use in a crystal.");
+        }
+    }
+}

@@ -1,0 +1,124 @@
+using EwaldScf.Crystals;
+
+namespace EwaldScf.Formats;
+
+/// <summary>An input file with the changes that the command line made to it.</summary>
+internal sealed record InputDocument(string Path, InputNode Root)
+{
+    /// <summary>The newest version of the input format. An input without 'schema_version' is version 1.</summary>
+    public const int SchemaVersion = 1;
+
+    public static InputDocument Load(string path) => Parse(TextFile.Read(path, YamlTree.MaximumBytes));
+
+    /// <summary>Reads an input, or the input recorded in a result.json.</summary>
+    public static InputDocument Parse(TextFile file)
+    {
+        InputNode root = YamlTree.Parse(file);
+        if (root.Entries is null)
+        {
+            throw root.Error(
+                root.IsEmpty ? "The input is empty." : "This is not an ewaldscf input, which is a YAML map with 'crystal' and 'basis'.",
+                "Start from an example in inputs/, or make one from a structure file or a CRYSTAL deck with 'ewaldscf import FILE'.");
+        }
+
+        if (root["program_version"] is not null && root["input"] is { Entries: not null } recorded)
+        {
+            root = Rekeyed(recorded, "");
+        }
+
+        if (root["schema_version"] is { } version && version.AsInteger(1, int.MaxValue) > SchemaVersion)
+        {
+            throw version.Error($"This input is of version {version.Text}, and this program reads up to version {SchemaVersion}.", "Update ewaldscf.");
+        }
+
+        return new(file.Path, root);
+    }
+
+    /// <summary>Applies "--set KEY=VALUE".</summary>
+    public InputDocument With(string assignment)
+    {
+        int equals = assignment.IndexOf('=');
+        return equals > 0
+            ? With(assignment[..equals].Trim(), assignment[(equals + 1)..], $"--set {assignment}")
+            : throw new InputException("An assignment needs a key, '=' and a value.", "Write it as in --set kmesh=[8,8,8].") { File = $"--set {assignment}" };
+    }
+
+    /// <summary>Replaces the value at a dotted key with a YAML value. An empty value restores the default.</summary>
+    /// <param name="option">What error messages name in place of a file and line.</param>
+    public InputDocument With(string key, string value, string option)
+    {
+        string[] path = key.Split('.');
+        return path.Length > YamlTree.MaximumDepth || path.Contains("")
+            ? throw new InputException($"{TextFile.Quote(key)} is not a key.", "Write names joined by dots, as in scf.max_iterations.") { File = option }
+            : this with { Root = Replace(Root, path, YamlTree.ParseValue(option, key, value)) };
+    }
+
+    /// <summary>Gives an error that knows only its key the file and line of that key, or of the nearest one above it.</summary>
+    public InputException Locate(InputException error)
+    {
+        if (error.File is not null)
+        {
+            return error;
+        }
+
+        InputNode node = Root;
+        foreach (string name in error.Key?.Split('.') ?? [])
+        {
+            if ((ItemIndex(node, name) is { } index ? node.Items![index] : node[name]) is not { } child)
+            {
+                break;
+            }
+
+            node = child;
+        }
+
+        return new(error.Cause, error.Remedy) { Key = error.Key, File = node.File, Line = ReferenceEquals(node, Root) ? null : node.Line };
+    }
+
+    private static int? ItemIndex(InputNode node, string name) => int.TryParse(name, out int index) && index >= 0 && index < node.Items?.Count ? index : null;
+
+    private static InputNode Replace(InputNode node, string[] path, InputNode value)
+    {
+        if (path is not [string name, .. string[] rest])
+        {
+            return value;
+        }
+
+        if (node.Items is { } items)
+        {
+            int index = ItemIndex(node, name) ?? throw value.Error($"'{node.Key}' has no item {TextFile.Quote(name)}.", $"Its {items.Count} items are counted from 0.");
+            return node with { Items = [.. items.Take(index), Replace(items[index], rest, value), .. items.Skip(index + 1)] };
+        }
+
+        // 'hartree: multipole' is short for 'hartree: {model: multipole}', and so on: setting one key must keep the other.
+        List<(string Name, InputNode Value)> entries = node.Entries is not null ? [.. node.Entries] : node.Text is null ? [] : [(ShortFormKey(node, value), node)];
+        InputNode child = Replace(entries.Find(entry => Spelling.Same(entry.Name, name)).Value ?? new(YamlTree.Join(node.Key, name), value.File, null), rest, value);
+        int position = entries.FindIndex(entry => Spelling.Same(entry.Name, name));
+        if (position < 0)
+        {
+            entries.Add((name, child));
+        }
+        else
+        {
+            entries[position] = (name, child);
+        }
+
+        return node with { Text = null, Entries = entries };
+    }
+
+    private static string ShortFormKey(InputNode node, InputNode value) => Spelling.Fold(node.Key) switch
+    {
+        "basis" => "default",
+        "hartree" => "model",
+        "smearing" => "width",
+        "spin" => "polarized",
+        _ => throw value.Error($"'{node.Key}' is a single value, with no keys or items to set.", $"Set it whole: --set {node.Key}=VALUE."),
+    };
+
+    private static InputNode Rekeyed(InputNode node, string key) => node with
+    {
+        Key = key,
+        Items = node.Items?.Select((item, index) => Rekeyed(item, YamlTree.Join(key, index.ToString()))).ToList(),
+        Entries = node.Entries?.Select(entry => (entry.Name, Rekeyed(entry.Value, YamlTree.Join(key, entry.Name)))).ToList(),
+    };
+}

@@ -1,0 +1,157 @@
+using EwaldScf.Crystals;
+using EwaldScf.Ewald;
+using EwaldScf.Numerics;
+using EwaldScf.Scf;
+using EwaldScf.Xc;
+
+namespace EwaldScf.Formats;
+
+/// <summary>Makes a <see cref="Problem"/> of an input.</summary>
+internal static class ProblemReader
+{
+    public const int MaximumMeshSize = 1000;
+    public const long MaximumMeshPoints = 8_000_000;
+
+    /// <summary>The top-level keys that belong to one command each, which reads them itself.</summary>
+    public static readonly string[] CommandSections = ["relax", "eos", "bands", "dos", "cube"];
+
+    public static readonly string[] Keys =
+    [
+        "schema_version", "title", "crystal", "basis", "functional", "kmesh", "kshift", "tolerance", "hartree", "grid", "smearing", "charge",
+        "spin", "symmetry", "scf", .. CommandSections,
+    ];
+
+    // Each in the order of its enum.
+    public static readonly string[] Functionals = ["pbe", "pbesol", "lda", "lda-pz", "lda-vwn"];
+    public static readonly string[] Grids = ["coarse", "normal", "fine"];
+    public static readonly string[] SmearingKinds = ["fermi-dirac", "gaussian", "cold"];
+
+    public static Problem Read(InputDocument document, Remarks remarks)
+    {
+        try
+        {
+            return Read(document.Root.AsMap(Keys), remarks);
+        }
+        catch (InputException error) when (error.File is null)
+        {
+            throw document.Locate(error);
+        }
+    }
+
+    /// <summary>A mesh size: one number for all three directions, or three.</summary>
+    public static Index3 ReadMeshSize(InputNode node)
+    {
+        IReadOnlyList<InputNode> sizes = node.Text is { } text && !text.Contains(' ') && !text.Contains(',') ? [node, node, node] : node.AsList(3);
+        var size = new Index3(sizes[0].AsInteger(1, MaximumMeshSize), sizes[1].AsInteger(1, MaximumMeshSize), sizes[2].AsInteger(1, MaximumMeshSize));
+        return new KMesh(size).Count <= MaximumMeshPoints ? size
+            : throw node.Error($"The mesh has {new KMesh(size).Count} points, more than the limit of {MaximumMeshPoints}.", "Use a coarser mesh.");
+    }
+
+    private static Problem Read(InputNode root, Remarks remarks)
+    {
+        root["title"]?.AsText();
+        Crystal crystal = CrystalReader.Read(root.Require("crystal", "{file: structure.cif}"), remarks);
+        var problem = new Problem(crystal, BasisReader.Read(root.Require("basis", "pob-TZVP-rev2"), crystal, remarks));
+        InputNode? scf = root["scf"]?.AsMap("convergence", "max_iterations");
+        problem = problem with
+        {
+            Functional = (FunctionalKind?)root["functional"]?.AsChoice(Functionals) ?? problem.Functional,
+            Mesh = ReadMesh(root),
+            Tolerance = root["tolerance"] is { } tolerance ? ReadTolerance(tolerance) : null,
+            Hartree = root["hartree"] is { } hartree ? ReadModel(hartree) : problem.Hartree,
+            Grid = (GridQuality?)root["grid"]?.AsChoice(Grids) ?? problem.Grid,
+            Smearing = root["smearing"] is { } smearing ? ReadSmearing(smearing) : null,
+            Charge = root["charge"]?.AsNumber(-1e6, 1e6) ?? 0,
+            Spin = ReadSpin(root["spin"], crystal, remarks),
+            UseSymmetry = root["symmetry"]?.AsBoolean() ?? problem.UseSymmetry,
+            Convergence = scf?["convergence"]?.AsEnergy(1e-14, 0.1) ?? problem.Convergence,
+            MaximumIterations = scf?["max_iterations"]?.AsInteger(1, 100_000) ?? problem.MaximumIterations,
+        };
+        CheckElectrons(problem, root);
+        return problem;
+    }
+
+    private static double ReadTolerance(InputNode node) =>
+        node.AsNumber() >= 1
+            ? throw node.Mismatch("below 1", $"It is the overlap itself: for CRYSTAL's TOLINTEG {node.Text}, write 1e-{node.Text}.")
+            : node.AsNumber(1e-60, 1e-2);
+
+    private static KMesh? ReadMesh(InputNode root)
+    {
+        Vector3D shift = root["kshift"] switch
+        {
+            null => Vector3D.Zero,
+            { Text: not null } one => one.AsNumber(-1, 1) * new Vector3D(1, 1, 1),
+            { } three => three.AsVector(1),
+        };
+        return root["kmesh"] is { } mesh ? new(ReadMeshSize(mesh), shift)
+            : shift == Vector3D.Zero ? null
+            : throw root["kshift"]!.Error("'kshift' is in steps of the mesh, but no 'kmesh' is given.", "Add one, as in 'kmesh: [8, 8, 8]'.");
+    }
+
+    private static IModelDensity ReadModel(InputNode node)
+    {
+        InputNode? model = node.Text is null ? node.AsMap("model", "order")["model"] : node, order = node["order"];
+        bool isMultipole = model is null ? order is not null : model.AsChoice("gaussian", "multipole") == 1;
+        if (!isMultipole && order is not null && model!.File == order.File)
+        {
+            throw order.Error("The gaussian model keeps every multipole, so it has no 'order'.", "Remove 'order', or write 'model: multipole'.");
+        }
+
+        return isMultipole ? new MultipoleModel(order?.AsInteger(0, MultipoleModel.MaximumOrder) ?? 6) : new GaussianModel();
+    }
+
+    private static Smearing ReadSmearing(InputNode node)
+    {
+        InputNode width = node.Text is null ? node.AsMap("kind", "width").Require("width", "0.01") : node;
+        return new((SmearingKind?)node["kind"]?.AsChoice(SmearingKinds) ?? SmearingKind.FermiDirac, width.AsEnergy(1e-8, 0.5));
+    }
+
+    private static SpinSettings? ReadSpin(InputNode? node, Crystal crystal, Remarks remarks)
+    {
+        bool hasMoments = crystal.Atoms.Any(atom => atom.Moment is not (null or 0));
+        InputNode? polarized = node is { Text: null } ? node.AsMap("polarized", "moment")["polarized"] : node, moment = node?["moment"];
+        if (polarized?.AsBoolean() ?? (moment is not null || hasMoments))
+        {
+            return new(moment?.AsNumber(-1e6, 1e6));
+        }
+
+        if (moment is not null)
+        {
+            throw moment.Error("A fixed moment needs spin polarisation, which is switched off.", "Remove 'polarized: false' or 'moment'.");
+        }
+
+        if (hasMoments)
+        {
+            remarks.Warnings.Add("The atoms' starting moments are ignored, because spin polarisation is switched off.");
+        }
+
+        return null;
+    }
+
+    private static void CheckElectrons(Problem problem, InputNode root)
+    {
+        double electrons = -problem.Charge, functions = 0;
+        foreach (Atom atom in problem.Crystal.Atoms)
+        {
+            electrons += problem.Basis[atom.Element].NuclearCharge;
+            functions += problem.Basis[atom.Element].FunctionCount;
+        }
+
+        double moment = Math.Abs(problem.Spin?.FixedMoment ?? 0);
+        if (electrons <= 0)
+        {
+            throw root["charge"]!.Error($"A charge of {problem.Charge} leaves the cell no electrons.", $"The neutral cell has {electrons + problem.Charge}; give a smaller charge.");
+        }
+
+        if (moment > electrons)
+        {
+            throw root["spin"]!.Error($"A moment of {moment} needs more electrons than the cell's {electrons}.", "Give a smaller moment.");
+        }
+
+        if (electrons + moment > 2 * functions)
+        {
+            throw root["basis"]!.Error($"{functions} basis functions cannot hold {(electrons + moment) / 2} electrons of one spin.", "Use a larger basis, or check the charge, the moment and the ECPs.");
+        }
+    }
+}

@@ -1,0 +1,174 @@
+using EwaldScf.Crystals;
+using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
+
+namespace EwaldScf.Formats;
+
+/// <summary>Turns YAML (and so JSON) into <see cref="InputNode"/>s, within limits that no real input comes near.</summary>
+internal sealed class YamlTree
+{
+    public const int MaximumBytes = 4 << 20;
+    public const int MaximumDepth = 32;
+    public const int MaximumAliases = 10_000;
+
+    /// <summary>Counted with every alias written out, which stops a file that doubles itself line by line.</summary>
+    public const int MaximumValues = 200_000;
+
+    private readonly TextFile _file;
+    private readonly string _folder;
+    private readonly bool _hasLines;
+    private readonly Parser _parser;
+    private readonly Dictionary<string, InputNode> _anchors = [];
+    private int _values;
+    private int _aliases;
+    private int _line = 1;
+
+    private YamlTree(TextFile file, string text, string folder, bool hasLines) =>
+        (_file, _folder, _hasLines, _parser) = (file, folder, hasLines, new Parser(new StringReader(text)));
+
+    public static InputNode Parse(TextFile file) => Parse(file, "", Path.GetDirectoryName(file.Path) ?? "", hasLines: true);
+
+    /// <summary>The value that a command-line option gives to a key.</summary>
+    public static InputNode ParseValue(string option, string key, string value) => Parse(new(option, value), key, "", hasLines: false);
+
+    public static string Join(string key, string name) => key == "" ? name : $"{key}.{name}";
+
+    // YAML forbids tabs in indentation, and their width is unknown. No key is valid at two depths, so a wrong width cannot pass unnoticed.
+    private static InputNode Parse(TextFile file, string key, string folder, bool hasLines)
+    {
+        InputException? first = null;
+        foreach (int width in file.Text.Contains('\t') ? [4, 2, 8] : (int[])[0])
+        {
+            var tree = new YamlTree(file, width == 0 ? file.Text : string.Join('\n', file.Lines.Select(line => ExpandTabs(line, width))), folder, hasLines);
+            try
+            {
+                return tree.ReadDocument(key);
+            }
+            catch (Exception exception) when (exception is YamlException or InvalidOperationException or ArgumentException)
+            {
+                int line = exception is YamlException { Start.Line: > 0 } yaml ? (int)yaml.Start.Line : tree._line;
+                first ??= tree.Error(
+                    line,
+                    exception is YamlException ? $"This is not valid YAML: {exception.Message.TrimEnd('.')}." : "This is not valid YAML.",
+                    "Check the indentation, brackets and quotes on this line and those before it; text with ': ' in it needs quotes.");
+            }
+        }
+
+        throw first!;
+    }
+
+    private static string ExpandTabs(string line, int width)
+    {
+        int column = 0, index = 0;
+        for (; index < line.Length && line[index] is ' ' or '\t'; index++)
+        {
+            column += line[index] == ' ' ? 1 : width - column % width;
+        }
+
+        return new string(' ', Math.Min(column, 8 * MaximumDepth)) + line[index..].Replace('\t', ' ');
+    }
+
+    private InputException Error(int line, string cause, string remedy) => _file.Error(_hasLines ? line : null, cause, remedy);
+
+    private ParsingEvent Next()
+    {
+        ParsingEvent next = _parser.MoveNext() ? _parser.Current! : throw new InvalidOperationException("The text ended early.");
+        _line = (int)next.Start.Line;
+        return next;
+    }
+
+    private InputNode ReadDocument(string key)
+    {
+        InputNode? root = null;
+        for (ParsingEvent next; (next = Next()) is not StreamEnd;)
+        {
+            if (next is DocumentStart && Read(Next(), key, _line, 0) is { IsEmpty: false } document)
+            {
+                root = root is null ? document : throw Error(document.Line ?? 1, "A second YAML document starts here.", "Keep one input per file: remove the '---' line.");
+            }
+        }
+
+        return root ?? new(key, _file.Path, _hasLines ? 1 : null);
+    }
+
+    private InputNode Read(ParsingEvent start, string key, int line, int depth)
+    {
+        if (start is AnchorAlias alias)
+        {
+            return ++_aliases > MaximumAliases ? throw Error(line, $"The file has more than {MaximumAliases} YAML aliases.", "Write the values out.")
+                : _anchors.TryGetValue(alias.Value.Value, out InputNode? target) ? Copy(target, key, line, depth)
+                : throw Error(line, $"The alias {TextFile.Quote("*" + alias.Value.Value)} has no anchor before it.", "Define it with '&name', or put text that starts with '*' in quotes.");
+        }
+
+        Count(line, depth);
+        var node = new InputNode(key, _file.Path, _hasLines ? line : null) { Folder = _folder };
+        node = start switch
+        {
+            Scalar { Style: ScalarStyle.Plain, Value: "" or "~" or "null" or "Null" or "NULL" } => node,
+            Scalar scalar => node with { Text = scalar.Value.Trim() },
+            SequenceStart => node with { Items = ReadItems(key, depth + 1) },
+            MappingStart => node with { Entries = ReadEntries(key, depth + 1) },
+            _ => throw new InvalidOperationException("A value was expected."),
+        };
+        if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
+        {
+            _anchors[anchored.Anchor.Value] = node;
+        }
+
+        return node;
+    }
+
+    private List<InputNode> ReadItems(string key, int depth)
+    {
+        var items = new List<InputNode>();
+        for (ParsingEvent next; (next = Next()) is not SequenceEnd;)
+        {
+            items.Add(Read(next, Join(key, items.Count.ToString()), _line, depth));
+        }
+
+        return items;
+    }
+
+    private List<(string, InputNode)> ReadEntries(string key, int depth)
+    {
+        var entries = new List<(string, InputNode)>();
+        var seen = new HashSet<string>();
+        for (ParsingEvent next; (next = Next()) is not MappingEnd;)
+        {
+            int line = _line;
+            string name = next is Scalar { Value.Length: <= 200 } scalar ? scalar.Value.Trim() : throw Error(line, "A key must be a short name.", "Check the brackets and colons on this line.");
+            if (!seen.Add(Spelling.Fold(name)))
+            {
+                throw Error(line, $"The key {TextFile.Quote(name)} is given twice.", NumberText.TryParse(name, out _) ? NumberText.Advice(",") : "Keep one of them.");
+            }
+
+            entries.Add((name, Read(Next(), Join(key, name), line, depth)));
+        }
+
+        return entries;
+    }
+
+    private InputNode Copy(InputNode node, string key, int line, int depth)
+    {
+        Count(line, depth);
+        return node with
+        {
+            Key = key,
+            Items = node.Items?.Select((item, index) => Copy(item, Join(key, index.ToString()), line, depth + 1)).ToList(),
+            Entries = node.Entries?.Select(entry => (entry.Name, Copy(entry.Value, Join(key, entry.Name), line, depth + 1))).ToList(),
+        };
+    }
+
+    private void Count(int line, int depth)
+    {
+        if (depth > MaximumDepth)
+        {
+            throw Error(line, $"Values are nested more than {MaximumDepth} deep.", "Check the brackets and the indentation.");
+        }
+
+        if (++_values > MaximumValues)
+        {
+            throw Error(line, $"The file holds more than {MaximumValues} values, with its aliases written out.", "Check that it is an ewaldscf input, and cut it down.");
+        }
+    }
+}
