@@ -48,6 +48,7 @@ internal sealed class ShellGroup
             .. Exponents.Select(exponent =>
                 shells.Select(shell => shell.RadialCoefficients.Where((_, i) => shell.Exponents[i] == exponent).Sum()).ToArray()),
         ];
+        Orders = [.. Coefficients.Select(row => shells.Where((_, shell) => row[shell] != 0).Select(shell => shell.AngularMomentum).DefaultIfEmpty().Max())];
     }
 
     public Shell[] Shells { get; }
@@ -62,4 +63,7 @@ internal sealed class ShellGroup
 
     /// <summary>The radial coefficient of [primitive][shell]; zero where the shell lacks that primitive.</summary>
     public double[][] Coefficients { get; }
+
+    /// <summary>The highest angular momentum in which each primitive occurs.</summary>
+    public int[] Orders { get; }
 }

@@ -1,0 +1,86 @@
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Integrals;
+
+/// <summary>
+/// Where a distribution Σ_t c_t ∂^t/∂P^t (p/π)^(3/2) exp(−p|r−P|²) lies, with t the triples of <see cref="Monomials"/>.
+/// Nuclei and point multipoles have 1/p = 0.
+/// </summary>
+/// <param name="Anchor">The nearby point, usually an atom, that the site is grouped under.</param>
+/// <param name="Shift">From the anchor to P.</param>
+/// <param name="Size">A bound on the absolute charge that the potentials here will be multiplied by.</param>
+/// <param name="Spread">The factor by which that bound's coefficients shrink with each order.</param>
+/// <param name="Multiplicity">How many sites this one stands for by symmetry; zero if it is not an irreducible one.</param>
+internal readonly record struct ChargeSite(int Anchor, Vector3D Shift, double InverseExponent, float Size = 1, float Spread = 1, int Multiplicity = 1);
+
+/// <summary>
+/// A set of sites. Coefficients c_t and potentials V_t = ∂E/∂c_t are flat arrays, site after site.
+/// Every site is a source of potential; only the first <see cref="TargetCount"/> have it evaluated.
+/// </summary>
+internal sealed class ChargeSites(Vector3D[] anchors, int[] orders, int targetCount)
+{
+    public Vector3D[] Anchors { get; } = anchors;
+
+    /// <summary>The highest degree of t at each site.</summary>
+    public int[] Orders { get; } = orders;
+
+    public ChargeSite[] Sites { get; } = new ChargeSite[orders.Length];
+
+    public int Count => Orders.Length;
+
+    public int TargetCount { get; } = targetCount;
+
+    /// <summary>Where each site's numbers start; the last entry is their count.</summary>
+    public int[] Offsets { get; } = OffsetsFor(orders, 0);
+
+    /// <summary>One site of the given order on each position: a point unless inverse exponents are given.</summary>
+    public static ChargeSites At(Vector3D[] positions, int order, double[]? inverseExponents = null)
+    {
+        var sites = new ChargeSites(positions, [.. positions.Select(_ => order)], positions.Length);
+        for (int site = 0; site < positions.Length; site++)
+        {
+            sites.Sites[site] = new(site, Vector3D.Zero, inverseExponents?[site] ?? 0);
+        }
+
+        return sites;
+    }
+
+    /// <summary>The layout of potentials that go some orders beyond each site's own.</summary>
+    public static int[] OffsetsFor(ReadOnlySpan<int> orders, int extraOrders)
+    {
+        var offsets = new int[orders.Length + 1];
+        for (int site = 0; site < orders.Length; site++)
+        {
+            offsets[site + 1] = checked(offsets[site] + Monomials.CountUpTo(orders[site] + extraOrders));
+        }
+
+        return offsets;
+    }
+
+    public Vector3D Centre(int site) => Anchors[Sites[site].Anchor] + Sites[site].Shift;
+
+    public Span<double> Of(int site, double[] values) => values.AsSpan(Offsets[site], Offsets[site + 1] - Offsets[site]);
+}
+
+/// <summary>Sites with their coefficients: a charge density.</summary>
+internal sealed record ChargeDistribution(ChargeSites Sites, double[] Coefficients)
+{
+    public Span<double> Of(int site) => Sites.Of(site, Coefficients);
+
+    /// <summary>Σ_t |c_t| scale^|t|: the size of a site's charge, as felt by a potential that varies over the length 1/scale.</summary>
+    public double Weight(int site, double scale)
+    {
+        ReadOnlySpan<double> coefficients = Of(site);
+        double weight = 0;
+        for (int degree = Sites.Orders[site], index = coefficients.Length - 1; degree >= 0; degree--)
+        {
+            weight *= scale;
+            for (int start = Monomials.CountUpTo(degree - 1); index >= start; index--)
+            {
+                weight += Math.Abs(coefficients[index]);
+            }
+        }
+
+        return weight;
+    }
+}
