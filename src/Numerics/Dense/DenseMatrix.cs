@@ -1,0 +1,68 @@
+namespace EwaldScf.Numerics;
+
+/// <summary>A real or complex matrix, by rows. The two parts lie in separate arrays, so that every kernel is a real one.</summary>
+internal sealed class DenseMatrix(int rows, int columns, double[] real, double[]? imaginary)
+{
+    public DenseMatrix(int rows, int columns, bool isComplex = false)
+        : this(rows, columns, new double[rows * columns], isComplex ? new double[rows * columns] : null)
+    {
+    }
+
+    public int Rows { get; } = rows;
+
+    public int Columns { get; } = columns;
+
+    public double[] Real { get; } = real;
+
+    /// <summary>Null for a real matrix.</summary>
+    public double[]? Imaginary { get; } = imaginary;
+
+    public bool IsComplex => Imaginary is not null;
+
+    public DenseMatrix Clone() => new(Rows, Columns, (double[])Real.Clone(), (double[]?)Imaginary?.Clone());
+
+    /// <summary>op(a) · op(b). With lowerOnly, what lies above the diagonal is undefined.</summary>
+    public static DenseMatrix Multiply(DenseMatrix a, Operand useA, DenseMatrix b, Operand useB, bool lowerOnly = false)
+    {
+        (int rows, int depth) = useA is Operand.Transposed or Operand.Adjoint ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
+        (int depthOfB, int columns) = useB is Operand.Transposed or Operand.Adjoint ? (b.Columns, b.Rows) : (b.Rows, b.Columns);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(depthOfB, depth);
+        double signA = useA is Operand.Conjugated or Operand.Adjoint ? -1 : 1, signB = useB is Operand.Conjugated or Operand.Adjoint ? -1 : 1;
+        var c = new DenseMatrix(rows, columns, a.IsComplex || b.IsComplex);
+        void Add(double sign, double[]? left, double[]? right, double[]? target)
+        {
+            if (left is not null && right is not null)
+            {
+                LinearAlgebra.Multiply(useA, useB, rows, columns, depth, sign, left, a.Columns, right, b.Columns, 1, target, columns, lowerOnly);
+            }
+        }
+
+        Add(1, a.Real, b.Real, c.Real);
+        Add(-signA * signB, a.Imaginary, b.Imaginary, c.Real);
+        Add(signB, a.Real, b.Imaginary, c.Imaginary);
+        Add(signA, a.Imaginary, b.Real, c.Imaginary);
+        return c;
+    }
+
+    /// <summary>Makes a square matrix Hermitian from its lower triangle.</summary>
+    public void MirrorLower()
+    {
+        const int Tile = 16;
+        for (int first = 0; first < Rows; first += Tile)
+        {
+            for (int i = first; i < Rows; i++)
+            {
+                for (int j = first; j < Math.Min(first + Tile, i); j++)
+                {
+                    Real[j * Columns + i] = Real[i * Columns + j];
+                    Imaginary?[j * Columns + i] = -Imaginary[i * Columns + j];
+                }
+            }
+        }
+
+        for (int i = 0; i < Rows; i++)
+        {
+            Imaginary?[i * Columns + i] = 0;
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace EwaldScf.Numerics;
+
+/// <summary>How a factor enters a product.</summary>
+internal enum Operand
+{
+    Plain,
+    Transposed,
+
+    /// <summary>Conjugated but not transposed; for a real matrix the same as <see cref="Plain"/>.</summary>
+    Conjugated,
+
+    /// <summary>Conjugated and transposed; for a real matrix the same as <see cref="Transposed"/>.</summary>
+    Adjoint,
+}
+
+/// <summary>C (rows × columns) = op(A) (rows × depth) · op(B) (depth × columns). The strides are those between stored rows.</summary>
+internal readonly record struct ProductShape(bool TransposeA, bool TransposeB, int Rows, int Columns, int Depth, int StrideA, int StrideB, int StrideC, bool LowerOnly)
+{
+    public double MultiplyAdds => (double)Rows * Columns * Depth;
+
+    /// <summary>The kernels work on pointers, so this is the only bounds check.</summary>
+    public void CheckLengths(int a, int b, int c)
+    {
+        static bool Fits(int rows, int columns, int stride, int length) =>
+            rows >= 0 && columns >= 0 && (rows == 0 || columns == 0 || (stride >= columns && (long)(rows - 1) * stride + columns <= length));
+        if (!Fits(TransposeA ? Depth : Rows, TransposeA ? Rows : Depth, StrideA, a)
+            || !Fits(TransposeB ? Columns : Depth, TransposeB ? Depth : Columns, StrideB, b)
+            || !Fits(Rows, Columns, StrideC, c))
+        {
+            throw new ArgumentException($"Matrices of {a}, {b} and {c} elements do not fit {this}.");
+        }
+    }
+}
