@@ -13,17 +13,18 @@ internal readonly record struct AtomImage(int Atom, Index3 Cell, Vector3D Offset
 internal sealed record Crystal(Lattice Lattice, IReadOnlyList<Atom> Atoms)
 {
     /// <summary>The same crystal, in the same Cartesian frame and atom order, on its reduced lattice with the atoms wrapped inside.</summary>
-    public Crystal Reduced()
+    public Crystal Reduced() => (this with { Lattice = Lattice.Reduced() }).Wrapped();
+
+    /// <summary>The same crystal with each atom moved by whole lattice vectors into the cell.</summary>
+    public Crystal Wrapped()
     {
-        Lattice reduced = Lattice.Reduced();
         Atom Wrap(Atom atom)
         {
-            Vector3D fractional = reduced.ToFractional(atom.Position);
-            var cell = new Vector3D(Math.Floor(fractional.X + 1e-9), Math.Floor(fractional.Y + 1e-9), Math.Floor(fractional.Z + 1e-9));
-            return atom with { Position = atom.Position - reduced.ToCartesian(cell) };
+            Vector3D fractional = Lattice.ToFractional(atom.Position);
+            return atom with { Position = atom.Position - Lattice.ToCartesian((fractional - FractionalOperation.Wrap(fractional)).Round()) };
         }
 
-        return new(reduced, [.. Atoms.Select(Wrap)]);
+        return this with { Atoms = [.. Atoms.Select(Wrap)] };
     }
 
     /// <summary>The crystal with every point r moved to deformation · r.</summary>
@@ -33,6 +34,25 @@ internal sealed record Crystal(Lattice Lattice, IReadOnlyList<Atom> Atoms)
     /// <summary>The crystal with one atom moved.</summary>
     public Crystal Displaced(int atom, Vector3D shift) =>
         this with { Atoms = [.. Atoms.Select((each, index) => index == atom ? each with { Position = each.Position + shift } : each)] };
+
+    /// <summary>Whether an empty layer over 12 bohr thick cuts across an axis. No bonded or van der Waals gap is that wide.</summary>
+    public bool HasVacuumAlong(int axis)
+    {
+        double[] levels = new double[Atoms.Count];
+        for (int atom = 0; atom < levels.Length; atom++)
+        {
+            levels[atom] = FractionalOperation.Wrap(Lattice.ToFractional(Atoms[atom].Position))[axis];
+        }
+
+        Array.Sort(levels);
+        double widest = levels[0] + 1 - levels[^1];
+        for (int atom = 1; atom < levels.Length; atom++)
+        {
+            widest = Math.Max(widest, levels[atom] - levels[atom - 1]);
+        }
+
+        return widest * Lattice.Height(axis) > 12;
+    }
 
     /// <summary>Every atom image within a radius of a point, by atom. Quick on a reduced lattice.</summary>
     public List<AtomImage> ImagesWithin(Vector3D point, double radius)

@@ -14,6 +14,12 @@ internal sealed class Lattice(Matrix3 vectors)
     /// <summary>The lattice of the vectors b with a_i·b_j = 2π δ_ij.</summary>
     public Lattice Reciprocal => field ??= new(2 * Math.PI * _inverse.Transpose());
 
+    /// <summary>The length of the shortest of the three vectors: on a reduced lattice, of all its vectors.</summary>
+    public double ShortestRow => Math.Min(Vectors.Row0.Length, Math.Min(Vectors.Row1.Length, Vectors.Row2.Length));
+
+    /// <summary>The distance between the two faces of the cell that an axis crosses.</summary>
+    public double Height(int axis) => 1 / _inverse.Transpose()[axis].Length;
+
     public Vector3D ToCartesian(Vector3D fractional) => fractional * Vectors;
 
     public Vector3D ToFractional(Vector3D cartesian) => cartesian * _inverse;

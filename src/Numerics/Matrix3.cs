@@ -44,5 +44,8 @@ internal readonly record struct Matrix3(Vector3D Row0, Vector3D Row1, Vector3D R
 
     public Matrix3 Inverse() => 1 / Determinant * new Matrix3(Row1.Cross(Row2), Row2.Cross(Row0), Row0.Cross(Row1)).Transpose();
 
+    /// <summary>Each element at its nearest whole number.</summary>
+    public Matrix3 Round() => new(Row0.Round(), Row1.Round(), Row2.Round());
+
     public override string ToString() => $"({Row0}, {Row1}, {Row2})";
 }

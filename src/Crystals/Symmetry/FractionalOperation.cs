@@ -1,0 +1,21 @@
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Crystals;
+
+/// <summary>x → Rotation·x + Translation on fractional coordinates, as in the International Tables.</summary>
+internal readonly record struct FractionalOperation(Matrix3 Rotation, Vector3D Translation)
+{
+    public static FractionalOperation Identity => new(Matrix3.Identity, Vector3D.Zero);
+
+    /// <summary>The operation that applies the right one first.</summary>
+    public static FractionalOperation operator *(FractionalOperation left, FractionalOperation right) =>
+        new(left.Rotation * right.Rotation, left.Apply(right.Translation));
+
+    /// <summary>Fractional coordinates moved by whole cells into [0, 1). What rounding left just under 1 goes to 0.</summary>
+    public static Vector3D Wrap(Vector3D point) =>
+        point - new Vector3D(Math.Floor(point.X + 1e-9), Math.Floor(point.Y + 1e-9), Math.Floor(point.Z + 1e-9));
+
+    public Vector3D Apply(Vector3D point) => Rotation * point + Translation;
+
+    public FractionalOperation Wrapped() => new(Rotation, Wrap(Translation));
+}
