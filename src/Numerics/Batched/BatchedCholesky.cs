@@ -1,0 +1,133 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace EwaldScf.Numerics;
+
+/// <summary>
+/// S = L L† in each lane, and the changes of basis with L. Sizes are even and triangles are made of <see cref="RowPair"/>s.
+/// The factor holds 1/L_ii on its diagonal.
+/// </summary>
+internal static unsafe class BatchedCholesky
+{
+    /// <summary>Overwrites S with its factor. Returns the mask of the lanes that are not positive definite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Vector<long> Factor(RowPair* matrix, int size)
+    {
+        Vector<long> positive = Vector<long>.AllBitsSet;
+        for (int i = 0; i < size; i += 2)
+        {
+            RowPair* rows = matrix + RowPair.Start(i);
+            Substitute(matrix, rows, 0, i);
+            Lanes first = rows[i].First.Real, second = rows[i + 1].Second.Real;
+            ComplexLanes below = rows[i].Second;
+            for (int k = 0; k < i; k++)
+            {
+                first -= rows[k].First.NormSquared;
+                second -= rows[k].Second.NormSquared;
+                below = below.MinusConjugate(rows[k].Second, rows[k].First);
+            }
+
+            // A lane that has failed goes on with zeros, so that nothing overflows.
+            positive &= Vector.GreaterThan(first, Lanes.Zero);
+            first = Vector.ConditionalSelect(positive, Lanes.One / Vector.SquareRoot(first), Lanes.Zero);
+            below = first * below;
+            second -= below.NormSquared;
+            positive &= Vector.GreaterThan(second, Lanes.Zero);
+            second = Vector.ConditionalSelect(positive, Lanes.One / Vector.SquareRoot(second), Lanes.Zero);
+            rows[i].First = new(first, default);
+            rows[i].Second = below;
+            rows[i + 1].Second = new(second, default);
+        }
+
+        return ~positive;
+    }
+
+    /// <summary>A ← L⁻¹ A L⁻†, in n³/2 steps: both passes need one triangle only. The scratch holds one double row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Reduce(RowPair* factor, RowPair* matrix, int size, RowPair* scratch)
+    {
+        for (int i = 0; i < size; i += 2)
+        {
+            Substitute(factor, matrix + RowPair.Start(i), 0, i + 2);
+        }
+
+        for (int j = 0; j < size; j += 2)
+        {
+            // Rows j and j+1 of (A L⁻†)† L⁻†: left of the diagonal they are known from the columns already done.
+            RowPair* known = matrix + RowPair.Start(j);
+            for (int k = 0; k < j; k++)
+            {
+                scratch[k] = known[k];
+            }
+
+            for (int i = j; i < size; i += 2)
+            {
+                CopyAdjoint(matrix + RowPair.Start(i) + j, scratch + i);
+            }
+
+            Substitute(factor, scratch, j, size);
+            for (int i = j; i < size; i += 2)
+            {
+                CopyAdjoint(scratch + i, matrix + RowPair.Start(i) + j);
+            }
+        }
+    }
+
+    /// <summary>y ← L⁻† y for two vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Restore(RowPair* factor, RowPair* vectors, int size)
+    {
+        for (int j = size - 2; j >= 0; j -= 2)
+        {
+            RowPair* rows = factor + RowPair.Start(j);
+            ComplexLanes upperFirst = rows[j + 1].Second.Real * vectors[j + 1].First, upperSecond = rows[j + 1].Second.Real * vectors[j + 1].Second;
+            ComplexLanes lowerFirst = rows[j].First.Real * vectors[j].First.MinusConjugate(upperFirst, rows[j].Second);
+            ComplexLanes lowerSecond = rows[j].First.Real * vectors[j].Second.MinusConjugate(upperSecond, rows[j].Second);
+            vectors[j].First = lowerFirst;
+            vectors[j].Second = lowerSecond;
+            vectors[j + 1].First = upperFirst;
+            vectors[j + 1].Second = upperSecond;
+            for (RowPair* y = vectors, end = vectors + j; y < end; y++, rows++)
+            {
+                ComplexLanes lower = rows->First, upper = rows->Second;
+                y->First = y->First.MinusConjugate(lowerFirst, lower).MinusConjugate(upperFirst, upper);
+                y->Second = y->Second.MinusConjugate(lowerSecond, lower).MinusConjugate(upperSecond, upper);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void CopyAdjoint(RowPair* from, RowPair* to)
+    {
+        to[0].First = from[0].First.Conjugate;
+        to[0].Second = from[1].First.Conjugate;
+        to[1].First = from[0].Second.Conjugate;
+        to[1].Second = from[1].Second.Conjugate;
+    }
+
+    // x_j ← (x_j − Σ_{k<j} x_k L_jk*) / L_jj for two rows x, over the given columns.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Substitute(RowPair* factor, RowPair* rows, int from, int to)
+    {
+        for (int j = from; j < to; j += 2)
+        {
+            RowPair* l = factor + RowPair.Start(j), x = rows;
+            ComplexLanes leftFirst = rows[j].First, leftSecond = rows[j].Second, rightFirst = rows[j + 1].First, rightSecond = rows[j + 1].Second;
+            for (RowPair* end = rows + j; x < end; x++, l++)
+            {
+                ComplexLanes first = x->First, second = x->Second, left = l->First, right = l->Second;
+                leftFirst = leftFirst.MinusConjugate(first, left);
+                leftSecond = leftSecond.MinusConjugate(second, left);
+                rightFirst = rightFirst.MinusConjugate(first, right);
+                rightSecond = rightSecond.MinusConjugate(second, right);
+            }
+
+            leftFirst = l[0].First.Real * leftFirst;
+            leftSecond = l[0].First.Real * leftSecond;
+            x[0].First = leftFirst;
+            x[0].Second = leftSecond;
+            x[1].First = l[1].Second.Real * rightFirst.MinusConjugate(leftFirst, l[0].Second);
+            x[1].Second = l[1].Second.Real * rightSecond.MinusConjugate(leftSecond, l[0].Second);
+        }
+    }
+}

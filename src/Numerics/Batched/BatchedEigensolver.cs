@@ -1,0 +1,148 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace EwaldScf.Numerics;
+
+/// <summary>
+/// Solves F c = ε S c for one small complex Hermitian pair in each SIMD lane. Fill the overlap and call <see cref="FactorOverlap"/>,
+/// then fill the matrix and call <see cref="Solve"/>, as often as needed. Inputs are lower triangles, element (i, j) at i(i+1)/2 + j.
+/// One instance serves one thread.
+/// </summary>
+internal sealed unsafe class BatchedEigensolver
+{
+    /// <summary>Past this size a batch outgrows the caches, and one matrix at a time is faster.</summary>
+    public const int LargestSize = 128;
+
+    private readonly int _evenSize, _triangle;
+    private readonly Memory<double> _inputs, _factor, _reduced, _scratch, _values, _vectors;
+    private readonly BatchedHouseholder _householder;
+    private readonly BatchedTridiagonal _tridiagonal;
+
+    public BatchedEigensolver(int size)
+    {
+        Size = size;
+        _evenSize = size + size % 2;
+        _triangle = size * (size + 1) / 2;
+        _inputs = Simd.AllocateAligned(4 * _triangle * Lanes.Count);
+        _factor = Simd.AllocateAligned(4 * RowPair.Start(_evenSize) * Lanes.Count);
+        _reduced = Simd.AllocateAligned(_factor.Length);
+        _scratch = Simd.AllocateAligned((4 + BatchedTridiagonal.Group) * _evenSize * Lanes.Count);
+        _values = Simd.AllocateAligned(size * Lanes.Count);
+        _vectors = Simd.AllocateAligned(2 * size * size * Lanes.Count);
+        _householder = new(size);
+        _tridiagonal = new(size);
+    }
+
+    public int Size { get; }
+
+    public Span<Lanes> OverlapReal => new(Input(0), _triangle);
+
+    public Span<Lanes> OverlapImaginary => new(Input(1), _triangle);
+
+    public Span<Lanes> MatrixReal => new(Input(2), _triangle);
+
+    public Span<Lanes> MatrixImaginary => new(Input(3), _triangle);
+
+    /// <summary>All eigenvalues, rising.</summary>
+    public Span<Lanes> Values => new(_values.Address(), Size);
+
+    /// <summary>Component μ of a state is at state·Size + μ, with c† S c = 1.</summary>
+    public Span<Lanes> VectorsReal => new(_vectors.Address(), Size * Size);
+
+    public Span<Lanes> VectorsImaginary => new((Lanes*)_vectors.Address() + Size * Size, Size * Size);
+
+    /// <summary>
+    /// Returns a bit for each lane whose overlap has an eigenvalue under the threshold, which is when S − threshold has no
+    /// Cholesky factor. Such a lane is solved as if its overlap were 1, and needs <see cref="OrthonormalBasis"/> instead.
+    /// </summary>
+    public int FactorOverlap(double threshold)
+    {
+        var factor = (RowPair*)_factor.Address();
+        Load(Input(0), factor, new(-threshold), default);
+        Vector<long> failed = BatchedCholesky.Factor(factor, _evenSize);
+        Load(Input(0), factor, Vector.AsVectorDouble(failed) & Lanes.One, failed);
+        failed |= BatchedCholesky.Factor(factor, _evenSize);
+        int bits = 0;
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            bits |= (int)failed[lane] & (1 << lane);
+        }
+
+        return bits;
+    }
+
+    /// <summary>Finds all eigenvalues and the lowest vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(int vectorCount)
+    {
+        RowPair* factor = (RowPair*)_factor.Address(), reduced = (RowPair*)_reduced.Address(), pair = (RowPair*)_scratch.Address();
+        Load(Input(2), reduced, default, default);
+        BatchedCholesky.Reduce(factor, reduced, _evenSize, pair);
+        _householder.Tridiagonalize(reduced, _tridiagonal.Diagonal, _tridiagonal.OffDiagonal);
+        _tridiagonal.Solve((Lanes*)_values.Address(), vectorCount > 0);
+        Lanes* group = (Lanes*)(pair + _evenSize), real = (Lanes*)_vectors.Address(), imaginary = real + Size * Size;
+        ComplexLanes* phases = _householder.Phases;
+        for (int state = 0; state < Math.Min(vectorCount, Size); state += 2)
+        {
+            int place = state % BatchedTridiagonal.Group;
+            if (place == 0)
+            {
+                _tridiagonal.Vectors(state, group);
+            }
+
+            pair[_evenSize - 1] = default;
+            for (int i = 0; i < Size; i++)
+            {
+                pair[i].First = group[i * BatchedTridiagonal.Group + place] * phases[i];
+                pair[i].Second = group[i * BatchedTridiagonal.Group + place + 1] * phases[i];
+            }
+
+            _householder.Restore(pair);
+            BatchedCholesky.Restore(factor, pair, _evenSize);
+            for (int member = 0; member < Math.Min(2, Size - state); member++)
+            {
+                for (int i = 0; i < Size; i++, real++, imaginary++)
+                {
+                    ComplexLanes* component = (ComplexLanes*)(pair + i) + member;
+                    *real = component->Real;
+                    *imaginary = component->Imaginary;
+                }
+            }
+        }
+    }
+
+    private Lanes* Input(int part) => (Lanes*)_inputs.Address() + part * _triangle;
+
+    // Into double rows, with some lanes zeroed and the diagonal shifted. The padding row is that of the identity.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Load(Lanes* real, RowPair* target, Lanes shift, Vector<long> zeroed)
+    {
+        Lanes* imaginary = real + _triangle;
+        Lanes kept = Vector.AsVectorDouble(~zeroed);
+        for (int i = 0; i < Size; real += ++i, imaginary += i)
+        {
+            ComplexLanes* row = (ComplexLanes*)(target + RowPair.Start(i)) + (i & 1);
+            for (int j = 0; j < i; j++)
+            {
+                row[2 * j] = new(real[j] & kept, imaginary[j] & kept);
+            }
+
+            row[2 * i] = new((real[i] & kept) + shift, default);
+            if ((i & 1) == 1)
+            {
+                row[2 * i - 1] = row[2 * i - 2].Conjugate;
+            }
+        }
+
+        if (Size < _evenSize)
+        {
+            RowPair* last = target + RowPair.Start(Size);
+            for (int j = 0; j < Size; j++)
+            {
+                last[j].Second = default;
+            }
+
+            last[Size] = new() { Second = new(Lanes.One, default) };
+        }
+    }
+}

@@ -1,0 +1,148 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace EwaldScf.Numerics;
+
+/// <summary>
+/// A = Q D T D† Q† in each lane, with T real and tridiagonal, D diagonal phases, and Q = H_{n−1} … H_1.
+/// H_i = 1 − v v† acts on the first i coordinates and clears row i.
+/// </summary>
+internal sealed unsafe class BatchedHouseholder
+{
+    private readonly int _size;
+    private readonly Memory<double> _reflectors, _phases, _columns;
+
+    public BatchedHouseholder(int size)
+    {
+        _size = size;
+        _reflectors = Simd.AllocateAligned(size * (size - 1) * Lanes.Count);
+        _phases = Simd.AllocateAligned(2 * size * Lanes.Count);
+        _columns = Simd.AllocateAligned((size + 1) * sizeof(Column) / sizeof(double));
+    }
+
+    public ComplexLanes* Phases => (ComplexLanes*)_phases.Address();
+
+    /// <summary>Destroys the matrix. offDiagonal[i] joins i and i+1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Tridiagonalize(RowPair* matrix, Lanes* diagonal, Lanes* offDiagonal)
+    {
+        var columns = (Column*)_columns.Address();
+        ComplexLanes* phases = Phases;
+        _columns.Span.Clear();
+        phases[_size - 1] = new(Lanes.One, default);
+        for (int i = _size - 1; ; i--)
+        {
+            // The update A − u w† − w u† of the last step is still due. Row i gets it here, the others in the one pass below.
+            ComplexLanes* row = (ComplexLanes*)(matrix + RowPair.Start(i)) + (i & 1), v = Reflector(i);
+            ComplexLanes u = columns[i].U, w = columns[i].W;
+            diagonal[i] = row[2 * i].MinusConjugate(u, w).MinusConjugate(w, u).Real;
+            if (i == 0)
+            {
+                return;
+            }
+
+            Lanes squares = default;
+            for (int k = 0; k < i; k++)
+            {
+                v[k] = row[2 * k].MinusConjugate(u, columns[k].W).MinusConjugate(w, columns[k].U).Conjugate;
+                squares += v[k].NormSquared;
+            }
+
+            // The bounds keep the squares clear of underflow; a row below them is already zero.
+            Lanes norm = Vector.SquareRoot(squares), last = Vector.SquareRoot(v[i - 1].NormSquared);
+            Vector<long> hasPhase = Vector.GreaterThan(last, new Lanes(1e-140));
+            var phase = new ComplexLanes(Vector.ConditionalSelect(hasPhase, v[i - 1].Real / last, Lanes.One), Vector.ConditionalSelect(hasPhase, v[i - 1].Imaginary / last, Lanes.Zero));
+            Lanes scale = Vector.ConditionalSelect(Vector.GreaterThan(norm, new Lanes(1e-100)), Lanes.One / Vector.SquareRoot(norm * (norm + last)), Lanes.Zero);
+            v[i - 1] += norm * phase;
+            offDiagonal[i - 1] = norm;
+            phases[i - 1] = default(ComplexLanes).Plus(-Lanes.One * phase, phases[i]);
+            for (int k = 0; k < i; k++)
+            {
+                columns[k].V = v[k] = scale * v[k];
+            }
+
+            columns[i] = default;
+            for (int first = 0; first < i; first += 2)
+            {
+                UpdateAndMultiply(matrix + RowPair.Start(first), columns, columns + first);
+            }
+
+            Lanes projection = default;
+            for (int k = 0; k < i; k++)
+            {
+                projection += default(ComplexLanes).PlusConjugate(columns[k].P, v[k]).Real;
+            }
+
+            projection *= -0.5;
+            for (int k = 0; k < i; k++)
+            {
+                columns[k].U = v[k];
+                columns[k].W = columns[k].P + projection * v[k];
+            }
+        }
+    }
+
+    /// <summary>y ← Q y for two vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Restore(RowPair* vectors)
+    {
+        for (int i = 1; i < _size; i++)
+        {
+            ComplexLanes* start = Reflector(i), end = start + i, v = start;
+            RowPair* y = vectors;
+            ComplexLanes first = default, second = default, firstOdd = default, secondOdd = default;
+            for (; v + 1 < end; v += 2, y += 2)
+            {
+                ComplexLanes even = v[0], odd = v[1];
+                first = first.MinusConjugate(y[0].First, even);
+                second = second.MinusConjugate(y[0].Second, even);
+                firstOdd = firstOdd.MinusConjugate(y[1].First, odd);
+                secondOdd = secondOdd.MinusConjugate(y[1].Second, odd);
+            }
+
+            if (v < end)
+            {
+                first = first.MinusConjugate(y->First, *v);
+                second = second.MinusConjugate(y->Second, *v);
+            }
+
+            first += firstOdd;
+            second += secondOdd;
+            for (v = start, y = vectors; v < end; v++, y++)
+            {
+                ComplexLanes element = *v;
+                y->First = y->First.Plus(first, element);
+                y->Second = y->Second.Plus(second, element);
+            }
+        }
+    }
+
+    // Two rows of A ← A − u w† − w u†, and their share of p = A v. What the diagonal block adds to p as a column is overwritten.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void UpdateAndMultiply(RowPair* rows, Column* column, Column* own)
+    {
+        ComplexLanes u0 = own[0].U, w0 = own[0].W, v0 = own[0].V, u1 = own[1].U, w1 = own[1].W, v1 = own[1].V, p0 = default, p1 = default;
+        for (Column* end = own + 2; column < end; column++, rows++)
+        {
+            ComplexLanes u = column->U, w = column->W;
+            ComplexLanes first = rows->First.MinusConjugate(u0, w).MinusConjugate(w0, u), second = rows->Second.MinusConjugate(u1, w).MinusConjugate(w1, u);
+            rows->First = first;
+            rows->Second = second;
+            ComplexLanes v = column->V;
+            p0 = p0.Plus(first, v);
+            p1 = p1.Plus(second, v);
+            column->P = column->P.PlusConjugate(v0, first).PlusConjugate(v1, second);
+        }
+
+        own[0].P = p0;
+        own[1].P = p1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ComplexLanes* Reflector(int i) => (ComplexLanes*)_reflectors.Address() + i * (i - 1) / 2;
+
+    private struct Column
+    {
+        public ComplexLanes U, W, V, P;
+    }
+}

@@ -1,0 +1,176 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace EwaldScf.Numerics;
+
+/// <summary>
+/// The QL method for one real tridiagonal matrix in each lane. The shift is explicit, so a sweep may cross a zero of the
+/// off-diagonal and every lane can work on an eigenvalue of its own. The rotations are recorded, then replayed on the wanted vectors only.
+/// </summary>
+internal sealed unsafe class BatchedTridiagonal(int size)
+{
+    /// <summary>How many vectors <see cref="Vectors"/> makes at once.</summary>
+    public const int Group = 4;
+
+    private readonly Memory<double> _memory = Simd.AllocateAligned(3 * size * Lanes.Count);
+    private readonly List<int> _sweepTops = [];
+    private Memory<double> _rotations;
+    private int _rotationCount;
+
+    public Lanes* Diagonal => (Lanes*)_memory.Address();
+
+    public Lanes* OffDiagonal => Diagonal + size;
+
+    private Lanes* Ranks => Diagonal + 2 * size;
+
+    /// <summary>Writes the eigenvalues, rising.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(Lanes* values, bool keepRotations)
+    {
+        Lanes* d = Diagonal, e = OffDiagonal;
+        e[size - 1] = default;
+        Lanes norm = default;
+        for (int i = 0; i < size; i++)
+        {
+            norm = Vector.Max(norm, Vector.Abs(d[i]) + Vector.Abs(e[i]));
+        }
+
+        if (!Vector.LessThanAll(norm, new Lanes(1e150)))
+        {
+            throw new ArithmeticException("A matrix to be diagonalised is not finite.");
+        }
+
+        _sweepTops.Clear();
+        _rotationCount = 0;
+        Span<int> tops = stackalloc int[Lanes.Count];
+        for (int top; (top = NextShift(tops, 1.1e-16 * norm, out Lanes shift)) < size - 1;)
+        {
+            if (_sweepTops.Count > 50 * size)
+            {
+                throw new ArithmeticException("The QL iteration did not converge.");
+            }
+
+            _sweepTops.Add(top);
+            Sweep(top, shift, Reserve(size - 1 - top));
+            _rotationCount += keepRotations ? size - 1 - top : 0;
+        }
+
+        for (int i = 0; i < size; i++)
+        {
+            Vector<long> rank = default;
+            for (int j = 0; j < size; j++)
+            {
+                rank -= j < i ? Vector.LessThanOrEqual(d[j], d[i]) : Vector.LessThan(d[j], d[i]);
+            }
+
+            var ranks = (long*)(Ranks + i);
+            rank.Store(ranks);
+            for (int lane = 0; lane < Lanes.Count; lane++)
+            {
+                ((double*)(values + ranks[lane]))[lane] = ((double*)(d + i))[lane];
+            }
+        }
+    }
+
+    /// <summary>Writes component i of eigenvector first + n to vectors[i·Group + n]; zeros past the last one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Vectors(int first, Lanes* vectors)
+    {
+        var ranks = (Vector<long>*)Ranks;
+        for (int i = 0; i < size * Group; i++)
+        {
+            vectors[i] = Vector.AsVectorDouble(Vector.Equals(ranks[i / Group], new Vector<long>(first + i % Group))) & Lanes.One;
+        }
+
+        Lanes* rotation = (Lanes*)_rotations.Address() + 2 * _rotationCount, last = vectors + (size - 1) * Group;
+        for (int sweep = _sweepTops.Count - 1; sweep >= 0; sweep--)
+        {
+            Lanes* y = vectors + _sweepTops[sweep] * Group;
+            Lanes y0 = y[0], y1 = y[1], y2 = y[2], y3 = y[3];
+            for (; y < last; y += Group)
+            {
+                rotation -= 2;
+                Lanes cosine = rotation[0], sine = rotation[1];
+                y0 = Rotate(cosine, sine, y0, y);
+                y1 = Rotate(cosine, sine, y1, y + 1);
+                y2 = Rotate(cosine, sine, y2, y + 2);
+                y3 = Rotate(cosine, sine, y3, y + 3);
+            }
+
+            y[0] = y0;
+            y[1] = y1;
+            y[2] = y2;
+            y[3] = y3;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes Rotate(Lanes cosine, Lanes sine, Lanes carried, Lanes* y)
+    {
+        Lanes next = y[Group];
+        *y = Vector.MultiplyAddEstimate(cosine, carried, sine * next);
+        return Vector.MultiplyAddEstimate(-sine, carried, cosine * next);
+    }
+
+    private Lanes* Reserve(int count)
+    {
+        int needed = 2 * (_rotationCount + count) * Lanes.Count;
+        if (needed > _rotations.Length)
+        {
+            Memory<double> larger = Simd.AllocateAligned(Math.Max(2 * needed, 3 * size * size * Lanes.Count));
+            _rotations.CopyTo(larger);
+            _rotations = larger;
+        }
+
+        return (Lanes*)_rotations.Address() + 2 * _rotationCount;
+    }
+
+    // Moves each lane's top past what has converged, and takes Wilkinson's shift there. Returns the least top.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int NextShift(Span<int> tops, Lanes negligible, out Lanes shift)
+    {
+        double* d = (double*)Diagonal, e = (double*)OffDiagonal, corner = stackalloc double[3 * Lanes.Count];
+        int least = size - 1;
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            int top = tops[lane];
+            for (; top < size - 1 && Math.Abs(e[top * Lanes.Count + lane]) <= Math.Max(negligible[lane], 1e-100); top++)
+            {
+                e[top * Lanes.Count + lane] = 0;
+            }
+
+            tops[lane] = top;
+            least = Math.Min(least, top);
+            corner[lane] = d[top * Lanes.Count + lane];
+            corner[Lanes.Count + lane] = d[Math.Min(top + 1, size - 1) * Lanes.Count + lane];
+            corner[2 * Lanes.Count + lane] = e[top * Lanes.Count + lane];
+        }
+
+        Lanes upper = Vector.Load(corner), half = 0.5 * (Vector.Load(corner + Lanes.Count) - upper), coupling = Vector.Load(corner + 2 * Lanes.Count);
+        coupling *= coupling;
+        shift = upper - coupling / (half + Vector.CopySign(Vector.SquareRoot(half * half + coupling + new Lanes(1e-300)), half));
+        return least;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sweep(int top, Lanes shift, Lanes* rotation)
+    {
+        Lanes* d = Diagonal, e = OffDiagonal;
+        Lanes pivot = d[size - 1] - shift, cosine = Lanes.One, sine = default;
+        for (int i = size - 2; i >= top; i--, rotation += 2)
+        {
+            // Where pivot and coupling both vanish any rotation will do; the nudge picks the identity.
+            Lanes coupling = e[i], shifted = d[i] - shift, turned = cosine * coupling, carried = cosine * pivot;
+            pivot = Vector.ConditionalSelect(Vector.LessThan(Vector.Abs(pivot), new Lanes(1e-140)), new Lanes(1e-140), pivot);
+            Lanes radius = Vector.SquareRoot(Vector.MultiplyAddEstimate(pivot, pivot, coupling * coupling)), inverse = Lanes.One / radius;
+            e[i + 1] = sine * radius;
+            rotation[0] = cosine = pivot * inverse;
+            rotation[1] = sine = coupling * inverse;
+            pivot = Vector.MultiplyAddEstimate(pivot, shifted, -coupling * turned) * inverse;
+            d[i + 1] = Vector.MultiplyAddEstimate(sine, Vector.MultiplyAddEstimate(cosine, turned, sine * shifted), carried) + shift;
+        }
+
+        e[top] = sine * pivot;
+        d[top] = Vector.MultiplyAddEstimate(cosine, pivot, shift);
+    }
+}

@@ -1,0 +1,98 @@
+using System.Numerics;
+
+namespace EwaldScf.Numerics.Tests;
+
+public class BatchedEigensolverTests
+{
+    public static TheoryData<int> Sizes => [1, 2, 3, 4, 5, 6, 7, 8, 9, 23, 46];
+
+    [Theory]
+    [MemberData(nameof(Sizes))]
+    public void EveryLaneSolvesItsOwnGeneralisedProblem(int size)
+    {
+        var random = new Random(size);
+        var solver = new BatchedEigensolver(size);
+        DenseMatrix[] overlaps = [.. Enumerable.Range(0, Lanes.Count).Select(_ => TestMatrices.WithSpectrum(random, size, true, i => Math.Pow(10, -3.0 * i / size)))];
+        Fill(overlaps, solver.OverlapReal, solver.OverlapImaginary);
+        Assert.Equal(0, solver.FactorOverlap(1e-6));
+        foreach (int vectorCount in new[] { size, 0, (size + 1) / 2 })
+        {
+            DenseMatrix[] matrices = [.. overlaps.Select(_ => TestMatrices.Random(random, size, true))];
+            Fill(matrices, solver.MatrixReal, solver.MatrixImaginary);
+            solver.Solve(vectorCount);
+            for (int lane = 0; lane < Lanes.Count; lane++)
+            {
+                Eigenpairs solution = Extract(solver, lane, vectorCount);
+                TestMatrices.AssertSolves(matrices[lane], overlaps[lane], solution, 1e-11);
+                TestMatrices.AssertClose(new OrthonormalBasis(overlaps[lane], 1e-6).Solve(matrices[lane], 0).Values, solution.Values, 1e-11);
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Sizes))]
+    public void AwkwardMatricesMayShareABatch(int size)
+    {
+        var solver = new BatchedEigensolver(size);
+        Fill([.. Enumerable.Repeat(TestMatrices.Banded(size, true, _ => 1), Lanes.Count)], solver.OverlapReal, solver.OverlapImaginary);
+        solver.FactorOverlap(1e-6);
+        foreach (DenseMatrix[] matrices in TestMatrices.Awkward(new(size), size, true).Chunk(Lanes.Count))
+        {
+            Fill(matrices, solver.MatrixReal, solver.MatrixImaginary);
+            solver.Solve(size);
+            for (int lane = 0; lane < Lanes.Count; lane++)
+            {
+                TestMatrices.AssertSolves(matrices[lane], null, Extract(solver, lane, size), 1e-13);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(0.99e-6, 2)]
+    [InlineData(0, 2)]
+    [InlineData(-1e-3, 2)]
+    [InlineData(1.01e-6, 0)]
+    public void OnlyALaneWithASmallOverlapEigenvalueIsFlagged(double smallest, int expected)
+    {
+        var random = new Random(3);
+        var solver = new BatchedEigensolver(11);
+        DenseMatrix[] overlaps = [.. Enumerable.Range(0, Lanes.Count).Select(lane => TestMatrices.WithSpectrum(random, 11, true, i => lane == 1 && i == 0 ? smallest : 0.1 + i))];
+        DenseMatrix[] matrices = [.. overlaps.Select(_ => TestMatrices.Random(random, 11, true))];
+        Fill(overlaps, solver.OverlapReal, solver.OverlapImaginary);
+        Fill(matrices, solver.MatrixReal, solver.MatrixImaginary);
+        Assert.Equal(expected, solver.FactorOverlap(1e-6));
+        solver.Solve(11);
+        TestMatrices.AssertSolves(matrices[0], overlaps[0], Extract(solver, 0, 11), 1e-12);
+    }
+
+    [Fact]
+    public void AMatrixThatIsNotFiniteIsRefused()
+    {
+        var solver = new BatchedEigensolver(3);
+        solver.FactorOverlap(1e-6);
+        solver.MatrixReal[1] = new(double.NaN);
+        Assert.Throws<ArithmeticException>(() => solver.Solve(0));
+    }
+
+    private static void Fill(DenseMatrix[] matrices, Span<Lanes> real, Span<Lanes> imaginary)
+    {
+        for (int i = 0, index = 0; i < matrices[0].Rows; i++)
+        {
+            for (int j = 0; j <= i; j++, index++)
+            {
+                for (int lane = 0; lane < Lanes.Count; lane++)
+                {
+                    real[index] = real[index].WithElement(lane, matrices[lane].At(i, j).Real);
+                    imaginary[index] = imaginary[index].WithElement(lane, matrices[lane].At(i, j).Imaginary);
+                }
+            }
+        }
+    }
+
+    private static Eigenpairs Extract(BatchedEigensolver solver, int lane, int vectorCount)
+    {
+        double[] Lane(Span<Lanes> all) => [.. all.ToArray().Select(lanes => lanes[lane])];
+        int count = vectorCount * solver.Size;
+        return new(Lane(solver.Values), new(vectorCount, solver.Size, Lane(solver.VectorsReal[..count]), Lane(solver.VectorsImaginary[..count])));
+    }
+}
