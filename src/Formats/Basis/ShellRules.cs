@@ -51,6 +51,9 @@ internal static class ShellRules
         return isSound ? shell : throw fault("The shell cannot be normalised: its coefficients are zero, cancel or are out of scale.", "Check them, or remove the shell.");
     }
 
+    public static List<Shell> Checked(int element, List<Shell> shells, Fault fault) =>
+        shells.Count is >= 1 and <= MaximumShells ? shells : throw fault($"{Elements.Symbol(element)} has {shells.Count} shells.", $"Give it from 1 to {MaximumShells}.");
+
     /// <param name="power">The true power of r.</param>
     public static EcpTerm Term(int power, double exponent, double coefficient, Fault fault)
     {

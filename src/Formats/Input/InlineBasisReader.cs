@@ -5,7 +5,7 @@ namespace EwaldScf.Formats;
 /// <summary>Shells and ECPs written out in the input.</summary>
 internal static class InlineBasisReader
 {
-    public static List<Shell> ReadShells(InputNode list)
+    public static List<Shell> ReadShells(InputNode list, int element)
     {
         var shells = new List<Shell>();
         foreach (InputNode shell in list.AsList())
@@ -27,7 +27,7 @@ internal static class InlineBasisReader
             }
         }
 
-        return shells;
+        return ShellRules.Checked(element, shells, list.Error);
     }
 
     public static Ecp ReadEcp(InputNode node, int element)

@@ -1,0 +1,90 @@
+using System.Text.Json.Nodes;
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+using EwaldScf.Scf;
+
+namespace EwaldScf.Formats;
+
+/// <summary>The keys of result.json that describe a problem and its SCF. A key with a dimension ends in its unit.</summary>
+internal static class ResultJson
+{
+    public const int SchemaVersion = 1;
+
+    /// <summary>The problem with every choice that the program made written in.</summary>
+    public static Problem Resolved(ScfResult result) => Resolved(result.Problem, result.Summary) with { Smearing = result.Smearing };
+
+    /// <summary>What is known before the SCF, starting with 'input'.</summary>
+    public static JsonObject Of(Problem problem, ProblemSummary summary, string? title) =>
+        AddSummary(new() { ["input"] = ProblemWriter.ToJson(Resolved(problem, summary), title) }, problem, summary);
+
+    public static JsonObject Of(ScfResult result, string? title)
+    {
+        var json = new JsonObject
+        {
+            ["input"] = ProblemWriter.ToJson(Resolved(result), title),
+            ["converged"] = result.Converged,
+            ["iterations"] = result.Iterations,
+            ["warnings"] = JsonText.List(result.Warnings),
+        };
+        AddSummary(json, result.Problem, result.Summary);
+        EnergyParts energy = result.Energy;
+        json["dropped_combinations"] = result.DroppedCombinations;
+        json["energy_hartree"] = new JsonObject
+        {
+            ["total"] = energy.Total,
+            ["kinetic"] = energy.Kinetic,
+            ["ecp"] = energy.Ecp,
+            ["electron_nuclear"] = energy.ElectronNuclear,
+            ["hartree"] = energy.Hartree,
+            ["xc"] = energy.Xc,
+            ["nuclear"] = energy.Nuclear,
+        };
+        if (result.Smearing is not null)
+        {
+            json["free_energy_hartree"] = result.FreeEnergy;
+            json["fermi_level_ev"] = result.FermiLevel * Units.ElectronVoltPerHartree;
+        }
+
+        json["gap_ev"] = result.Gap * Units.ElectronVoltPerHartree;
+        json["band_edges"] = result.Edges is { } edges ? Of(edges) : null;
+        json["gamma_levels_ev"] = JsonText.List(Array.ConvertAll(result.GammaLevels[0], level => level * Units.ElectronVoltPerHartree));
+        json["magnetic_moment"] = result.MagneticMoment;
+        json["mulliken_charges"] = JsonText.List(result.MullikenCharges.ToArray());
+        if (result.MullikenMoments is { } moments)
+        {
+            json["mulliken_moments"] = JsonText.List(moments.ToArray());
+        }
+
+        return json;
+    }
+
+    public static JsonObject Of(BandEdges edges)
+    {
+        static JsonObject Edge(BandEdge edge) =>
+            new() { ["energy_ev"] = edge.Level * Units.ElectronVoltPerHartree, ["k"] = JsonText.List(edge.K), ["spin"] = edge.Spin, ["band"] = edge.Band };
+        return new() { ["valence"] = Edge(edges.Valence), ["conduction"] = Edge(edges.Conduction), ["direct"] = edges.IsDirect };
+    }
+
+    public static void Add(JsonObject json, ForcesAndStress derivatives)
+    {
+        json["forces_ev_per_angstrom"] = JsonText.List(derivatives.Forces.Select(force => JsonText.List(Units.ElectronVoltPerHartree / Units.AngstromPerBohr * force)));
+        json["stress_gpa"] = JsonText.List(Units.GigapascalPerAtomicUnit * derivatives.Stress);
+    }
+
+    private static Problem Resolved(Problem problem, ProblemSummary summary) => problem with { Mesh = summary.Mesh, Tolerance = summary.Tolerance };
+
+    private static JsonObject AddSummary(JsonObject json, Problem problem, ProblemSummary summary)
+    {
+        json["formula"] = Elements.Formula(problem.Crystal);
+        json["atom_count"] = problem.Crystal.Atoms.Count;
+        json["volume_angstrom3"] = problem.Crystal.Lattice.Volume * Math.Pow(Units.AngstromPerBohr, 3);
+        json["basis_functions"] = summary.BasisFunctions;
+        json["electrons"] = summary.Electrons;
+        json["core_electrons"] = summary.CoreElectrons;
+        json["symmetry_operations"] = summary.SymmetryOperations;
+        json["irreducible_kpoints"] = summary.IrreducibleKPoints;
+        json["lattice_vectors"] = summary.LatticeVectors;
+        json["memory_estimate_mb"] = Math.Ceiling(summary.MemoryBytes / 1048576.0);
+        return json;
+    }
+}

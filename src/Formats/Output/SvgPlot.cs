@@ -1,0 +1,62 @@
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+
+namespace EwaldScf.Formats;
+
+/// <summary>The one style of every plot: a white ground, a thin frame, inward ticks, and colours that survive colour blindness.</summary>
+internal static class SvgPlot
+{
+    // Okabe and Ito's palette.
+    private static readonly uint[] Palette = [0xFF0072B2, 0xFFD55E00, 0xFF009E73, 0xFFCC79A7, 0xFFE69F00, 0xFF56B4E9, 0xFF000000, 0xFF999999];
+
+    public static OxyColor Colour(int index) => OxyColor.FromUInt32(Palette[index % Palette.Length]);
+
+    /// <summary>A styled plot with these axes. Series with a title get a legend, to the right of the frame.</summary>
+    /// <param name="title">The user's own words, shown as they are.</param>
+    public static PlotModel Create(string? title, Axis horizontal, Axis vertical)
+    {
+        var model = new PlotModel
+        {
+            Title = title is null ? null : Literal(title),
+            TitleFontSize = 16,
+            TitleFontWeight = FontWeights.Normal,
+            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFontSize = 14,
+            Background = OxyColors.White,
+            Padding = new(12, 10, 18, 10),
+        };
+        (horizontal.Position, vertical.Position) = (AxisPosition.Bottom, AxisPosition.Left);
+        foreach (Axis axis in (Axis[])[horizontal, vertical])
+        {
+            axis.TickStyle = axis.TickStyle == TickStyle.None ? TickStyle.None : TickStyle.Inside;
+            (axis.MajorTickSize, axis.MinorTickSize, axis.AxisTitleDistance, axis.AxisTickToLabelDistance) = (5, 2.5, 10, 6);
+            model.Axes.Add(axis);
+        }
+
+        model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendFontSize = 13, LegendSymbolLength = 24, LegendLineSpacing = 4 });
+        return model;
+    }
+
+    /// <summary>Adds a line in the palette's colour of that index.</summary>
+    public static LineSeries AddLine(this PlotModel model, int colour, string? title, IEnumerable<DataPoint> points)
+    {
+        var line = new LineSeries { Title = title, Color = Colour(colour), MarkerFill = Colour(colour), StrokeThickness = 1.5, MinimumSegmentLength = 0.5, EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy };
+        line.Points.AddRange(points);
+        model.Series.Add(line);
+        return line;
+    }
+
+    /// <summary>Text that OxyPlot will not take for a ^{superscript} or _{subscript}, and that XML can hold.</summary>
+    public static string Literal(string text) =>
+        string.Concat(text.EnumerateRunes().Select(rune => System.Text.Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? " " : rune.ToString())).Replace("^{", "^\u200B{").Replace("_{", "_\u200B{");
+
+    public static string Render(PlotModel model, double width = 640, double height = 440)
+    {
+        string svg = new SvgExporter { Width = width, Height = height, UseVerticalTextAlignmentWorkaround = true }.ExportToString(model).TrimStart('\uFEFF');
+
+        // OxyPlot draws a failure into the picture instead of throwing.
+        return model.GetLastPlotException() is { } failure ? throw new InvalidOperationException($"The plot could not be drawn: {failure.Message}", failure) : svg;
+    }
+}
