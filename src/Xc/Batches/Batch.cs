@@ -1,0 +1,136 @@
+using System.Numerics;
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Xc;
+
+/// <summary>A shell on one of a batch's atom images.</summary>
+/// <param name="Size">A bound on √(Σ w φ²) over the batch for each of its functions, so two sizes' product bounds an integral.</param>
+internal readonly record struct ShellImage(int Image, short Shell, short Primitives, float Size);
+
+/// <summary>A compact cluster of points with the shells that reach it: the unit of screening, threading and memory.</summary>
+internal sealed class Batch
+{
+    /// <param name="threshold">The smallest product of two sizes that will be asked for.</param>
+    public Batch(ArraySegment<GridPoint> points, Crystal crystal, GridShell[][] shells, double threshold)
+    {
+        Points = points;
+        (Vector3D low, Vector3D high) = PointClusters.Bounds(points);
+        Centre = (low + high) / 2;
+        Radius = (high - low).Length / 2;
+        int tile = Precision<float>.TilePoints, padded = (points.Count + tile - 1) / tile * tile;
+        (X, Y, Z, Weights) = (new double[padded], new double[padded], new double[padded], new double[padded]);
+        for (int index = 0; index < padded; index++)
+        {
+            GridPoint point = index < points.Count ? points[index] : points[0] with { Weight = 0 };
+            (X[index], Y[index], Z[index]) = point.Position - Centre;
+            Weights[index] = point.Weight;
+        }
+
+        (Images, Shells) = FindShells(crystal, shells, threshold);
+    }
+
+    public ArraySegment<GridPoint> Points { get; }
+
+    public Vector3D Centre { get; }
+
+    public double Radius { get; }
+
+    /// <summary>Relative to the centre, like <see cref="Y"/> and <see cref="Z"/>. All are padded to whole tiles with points of no weight.</summary>
+    public double[] X { get; }
+
+    public double[] Y { get; }
+
+    public double[] Z { get; }
+
+    public double[] Weights { get; }
+
+    public AtomImage[] Images { get; }
+
+    /// <summary>From the largest on.</summary>
+    public ShellImage[] Shells { get; }
+
+    private (AtomImage[], ShellImage[]) FindShells(Crystal crystal, GridShell[][] shells, double threshold)
+    {
+        double rangeSquared = 0;
+        foreach (GridShell[] ofAtom in shells)
+        {
+            foreach (GridShell shell in ofAtom)
+            {
+                rangeSquared = Math.Max(rangeSquared, shell.RangesSquared[0]);
+            }
+        }
+
+        List<AtomImage> images = [];
+        List<ShellImage> found = [];
+        var distancesSquared = new Vector<float>[X.Length / Vector<float>.Count];
+        foreach (AtomImage image in crystal.ImagesWithin(Centre, Radius + Math.Sqrt(rangeSquared)))
+        {
+            double nearest = MeasureDistances(image.Offset, distancesSquared);
+            int before = found.Count;
+            for (int shell = 0; shell < shells[image.Atom].Length; shell++)
+            {
+                int primitives = shells[image.Atom][shell].PrimitivesReaching(nearest);
+                float size = primitives == 0 ? 0 : Size(shells[image.Atom][shell], primitives, distancesSquared);
+                if (size > threshold)
+                {
+                    found.Add(new(images.Count, (short)shell, (short)primitives, size));
+                }
+            }
+
+            if (found.Count > before)
+            {
+                images.Add(image);
+            }
+        }
+
+        ShellImage[] sorted = [.. found];
+        Array.Sort(Array.ConvertAll(sorted, shell => -shell.Size), sorted);
+        return ([.. images], sorted);
+    }
+
+    // Returns the smallest.
+    private float MeasureDistances(Vector3D atom, Vector<float>[] squares)
+    {
+        var nearest = new Vector<float>(float.MaxValue);
+        for (int vector = 0, point = 0; vector < squares.Length; vector++, point += Vector<float>.Count)
+        {
+            Vector<float> x = Precision<float>.Load(X, point) - Precision<float>.All(atom.X), y = Precision<float>.Load(Y, point) - Precision<float>.All(atom.Y);
+            Vector<float> z = Precision<float>.Load(Z, point) - Precision<float>.All(atom.Z);
+            squares[vector] = x * x + y * y + z * z;
+            nearest = Vector.MinNative(nearest, squares[vector]);
+        }
+
+        float smallest = float.MaxValue;
+        for (int lane = 0; lane < Vector<float>.Count; lane++)
+        {
+            smallest = float.MinNative(smallest, nearest[lane]);
+        }
+
+        return smallest;
+    }
+
+    // Taking every coefficient as positive keeps a radial node from hiding a steep function.
+    private float Size(GridShell shell, int primitives, Vector<float>[] distancesSquared)
+    {
+        Vector<float> sum = default;
+        for (int vector = 0; vector < distancesSquared.Length; vector++)
+        {
+            Vector<float> square = distancesSquared[vector], radial = default;
+            for (int i = 0; i < primitives; i++)
+            {
+                radial += (float)Math.Abs(shell.Coefficients[i]) * Precision<float>.Exp((float)-shell.Exponents[i] * square);
+            }
+
+            radial *= radial;
+            for (int power = 0; power < shell.AngularMomentum; power++)
+            {
+                radial *= square;
+            }
+
+            sum += radial * Precision<float>.Load(Weights, vector * Vector<float>.Count);
+        }
+
+        return MathF.Sqrt(Vector.Sum(sum));
+    }
+}

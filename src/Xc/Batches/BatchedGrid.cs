@@ -1,0 +1,26 @@
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Xc;
+
+/// <summary>Points cut into batches, each with the shells that reach it.</summary>
+internal sealed class BatchedGrid
+{
+    // Larger batches are less compact, and smaller ones spend more of their time gathering and scattering matrices.
+    private const int BatchSize = 512;
+
+    /// <param name="points">They are reordered.</param>
+    /// <param name="threshold">The smallest product of two functions' sizes that will be asked for.</param>
+    public BatchedGrid(PairList pairs, GridPoint[] points, double threshold)
+    {
+        Shells = GridShell.Of(pairs);
+        ArraySegment<GridPoint>[] clusters = PointClusters.Split(points, BatchSize);
+        Batches = new Batch[clusters.Length];
+        ParallelLoop.For(clusters.Length, (index, _) => Batches[index] = new(clusters[index], pairs.Crystal, Shells, threshold));
+    }
+
+    /// <summary>By atom.</summary>
+    public GridShell[][] Shells { get; }
+
+    public Batch[] Batches { get; }
+}

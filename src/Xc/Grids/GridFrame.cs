@@ -1,0 +1,112 @@
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Xc;
+
+/// <summary>
+/// The axes that the angular rules are turned to: the orthonormal frame nearest to three lattice vectors.
+/// Those are the edges of the cubic cell if the lattice nearly has one, and else the most nearly perpendicular short vectors.
+/// The choice has margins, so straining a symmetric lattice turns the frame smoothly and does not make it jump.
+/// </summary>
+internal sealed class GridFrame
+{
+    private readonly Matrix3 _edges;
+    private readonly Matrix3 _turn = Matrix3.Identity;
+
+    /// <param name="lattice">Reduced.</param>
+    public GridFrame(Lattice lattice)
+    {
+        _edges = ChooseEdges(lattice);
+        for (int order = 0; order < 6; order++)
+        {
+            Vector3D a = _edges[order % 3], b = _edges[(order % 3 + 1 + order / 3) % 3], c = _edges[(order % 3 + 2 - order / 3) % 3];
+            if (Math.Abs(b.Length / a.Length - Math.Sqrt(3)) < 0.08 && IsLatticeVector(lattice, (a + b) / 2))
+            {
+                // A hexagonal plane: with the cube's diagonal along c the rules keep the threefold axis and the mirrors across a.
+                // A rhombohedral lattice has a sense along c; for a hexagonal one both senses are alike.
+                _edges = new(a, b, IsLatticeVector(lattice, (b - c) / 3) ? -c : c);
+                _turn = new(new Vector3D(1, -1, 0) / Math.Sqrt(2), new Vector3D(1, 1, -2) / Math.Sqrt(6), new Vector3D(1, 1, 1) / Math.Sqrt(3));
+                break;
+            }
+        }
+
+        Rotation = RotationUnder(Matrix3.Identity);
+    }
+
+    /// <summary>Takes a direction of an angular rule to Cartesian coordinates.</summary>
+    public Matrix3 Rotation { get; }
+
+    /// <summary>The part of ∂E/∂ε that comes from the frame's turning with the strain.</summary>
+    /// <param name="moment">Σ ∂E/∂r ⊗ d over the points r, each at d from its atom.</param>
+    public Matrix3 StrainDerivative(Matrix3 moment) => Matrix3.From((row, column) =>
+    {
+        const double Step = 1e-5;
+        Matrix3 strain = Step * Matrix3.Outer(Vector3D.Unit(row), Vector3D.Unit(column));
+        Matrix3 turning = (RotationUnder(Matrix3.Identity + strain) - RotationUnder(Matrix3.Identity - strain)) * Rotation.Transpose();
+        return (moment.Transpose() * turning).Trace / (2 * Step);
+    });
+
+    private Matrix3 RotationUnder(Matrix3 deformation)
+    {
+        Matrix3 axes = new(Unit(deformation * _edges.Row0), Unit(deformation * _edges.Row1), Unit(deformation * _edges.Row2));
+        // Newton's iteration for the polar decomposition.
+        for (int step = 0; step < 10; step++)
+        {
+            axes = 0.5 * (axes + axes.Inverse().Transpose());
+        }
+
+        return axes.Transpose() * _turn;
+    }
+
+    private static Matrix3 ChooseEdges(Lattice lattice)
+    {
+        var edges = new List<Vector3D>();
+        for (int code = 0; code < 125; code++)
+        {
+            var cell = new Index3(code % 5 - 2, code / 5 % 5 - 2, code / 25 - 2);
+            if (cell.IsPositive && ((cell.X | cell.Y | cell.Z) & 1) == 1)
+            {
+                edges.Add(lattice.ToCartesian(cell));
+            }
+        }
+
+        (Matrix3 best, double lowest) = (lattice.Vectors, double.PositiveInfinity);
+        for (int i = 0; i < edges.Count; i++)
+        {
+            for (int j = 0; j < i; j++)
+            {
+                for (int k = 0; k < j && Skew(edges[i], edges[j]) < lowest; k++)
+                {
+                    var triple = new Matrix3(edges[i], edges[j], edges[k]);
+                    double penalty = Penalty(triple, lattice.Volume);
+                    (best, lowest) = penalty < lowest ? (triple, penalty) : (best, lowest);
+                }
+            }
+        }
+
+        return best;
+    }
+
+    private static double Penalty(Matrix3 edges, double cellVolume)
+    {
+        (Vector3D a, Vector3D b, Vector3D c) = edges;
+        double cells = Math.Round(Math.Abs(edges.Determinant) / cellVolume);
+        bool isCube = Math.Max(a.Length, Math.Max(b.Length, c.Length)) < 1.13 * Math.Min(a.Length, Math.Min(b.Length, c.Length));
+        return cells == 0 ? double.PositiveInfinity
+            : Skew(a, b) + Skew(b, c) + Skew(c, a) + 0.006 * cells + (isCube ? 0 : 0.04) + TieBreak(a) + TieBreak(b) + TieBreak(c);
+    }
+
+    // Right angles that are off by up to 2° count as exact.
+    private static double Skew(Vector3D a, Vector3D b) => Math.Max(0, a.Dot(b) * a.Dot(b) / (a.LengthSquared * b.LengthSquared) - 0.0012);
+
+    // Among edges that the lattice's symmetry makes alike, an arbitrary direction decides the same way before and after a strain.
+    private static double TieBreak(Vector3D edge) => 1e-8 * Math.Abs(Unit(edge).Dot(new(0.83, 0.47, 0.29)));
+
+    private static bool IsLatticeVector(Lattice lattice, Vector3D vector)
+    {
+        Vector3D fractional = lattice.ToFractional(vector);
+        return (fractional - fractional.Round()).Length < 1e-6;
+    }
+
+    private static Vector3D Unit(Vector3D vector) => vector / vector.Length;
+}

@@ -1,0 +1,80 @@
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Xc;
+
+/// <summary>A point of a quadrature, at Offset from the atom Owner that it moves with.</summary>
+internal readonly record struct GridPoint(Vector3D Position, double Weight, int Owner, Vector3D Offset);
+
+/// <summary>Cuts points into compact clusters, by halving each set across its longest side.</summary>
+internal static class PointClusters
+{
+    /// <summary>Reorders the points so that each run of clusterSize is compact.</summary>
+    public static ArraySegment<GridPoint>[] Split(GridPoint[] points, int clusterSize)
+    {
+        ArraySegment<GridPoint>[] parts = [points];
+        while (parts[0].Count > clusterSize)
+        {
+            var halves = new ArraySegment<GridPoint>[2 * parts.Length];
+            ParallelLoop.For(parts.Length, (index, _) =>
+            {
+                ArraySegment<GridPoint> part = parts[index];
+                int clusters = (part.Count + clusterSize - 1) / clusterSize, middle = Math.Min(part.Count, (clusters + 1) / 2 * clusterSize);
+                if (middle < part.Count)
+                {
+                    (Vector3D low, Vector3D high) = Bounds(part);
+                    Vector3D sides = high - low;
+                    Partition(part, middle, Vector3D.Unit(sides.X >= Math.Max(sides.Y, sides.Z) ? 0 : sides.Y >= sides.Z ? 1 : 2));
+                }
+
+                (halves[2 * index], halves[2 * index + 1]) = (part[..middle], part[middle..]);
+            });
+            parts = halves;
+        }
+
+        return Array.FindAll(parts, part => part.Count > 0);
+    }
+
+    public static (Vector3D Low, Vector3D High) Bounds(ReadOnlySpan<GridPoint> points)
+    {
+        Vector3D low = points[0].Position, high = low;
+        foreach (ref readonly GridPoint point in points)
+        {
+            (double x, double y, double z) = point.Position;
+            low = new(double.MinNative(low.X, x), double.MinNative(low.Y, y), double.MinNative(low.Z, z));
+            high = new(double.MaxNative(high.X, x), double.MaxNative(high.Y, y), double.MaxNative(high.Z, z));
+        }
+
+        return (low, high);
+    }
+
+    // Hoare's selection: afterwards no point before the middle lies farther along the axis than any after it.
+    private static void Partition(Span<GridPoint> points, int middle, Vector3D axis)
+    {
+        for (int first = 0, last = points.Length - 1; first < last;)
+        {
+            double pivot = points[middle].Position.Dot(axis);
+            int left = first, right = last;
+            while (left <= right)
+            {
+                while (points[left].Position.Dot(axis) < pivot)
+                {
+                    left++;
+                }
+
+                while (points[right].Position.Dot(axis) > pivot)
+                {
+                    right--;
+                }
+
+                if (left <= right)
+                {
+                    (points[left], points[right]) = (points[right], points[left]);
+                    (left, right) = (left + 1, right - 1);
+                }
+            }
+
+            first = right < middle ? left : first;
+            last = middle < left ? right : last;
+        }
+    }
+}

@@ -1,0 +1,174 @@
+using System.Numerics;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Xc;
+
+/// <param name="Matrices">∂E/∂P of each density.</param>
+/// <param name="Electrons">The integral of the density, which tells how good the grid is.</param>
+internal sealed record XcResult(double Energy, IReadOnlyList<RealSpaceMatrix> Matrices, double Electrons);
+
+/// <summary>
+/// E_xc = Σ_p w_p e(ρ(r_p), ∇ρ(r_p)) on the atom-centred grid of one geometry, with its matrix, forces and stress.
+/// It keeps the last density on the grid. A density close to that one is built from the difference, in single precision and
+/// from fewer functions, at the same absolute accuracy. One thread at a time may use it.
+/// </summary>
+internal sealed class XcIntegrator
+{
+    // Single precision is good to 1e-7 of a change, so the changes since the last whole build may add up to this.
+    private const double LargestDrift = 0.02;
+
+    // Each change is screened at least this finely relative to itself, so its error vanishes as an SCF converges.
+    private const double LoosestScreening = 1e-5;
+
+    private readonly PairList _pairs;
+    private readonly FunctionalKind _functional;
+    private readonly bool _gammaOnly, _singlePrecision;
+    private readonly double _screening;
+    private readonly GridFrame _frame;
+    private readonly BatchedGrid _grid;
+    private readonly MatrixWorker<float>?[] _singleWorkers = new MatrixWorker<float>[ParallelLoop.ThreadCount];
+    private readonly MatrixWorker<double>?[] _doubleWorkers = new MatrixWorker<double>[ParallelLoop.ThreadCount];
+    private Workspace? _workspace;
+
+    /// <param name="gammaOnly">Whether the matrices are used at Γ alone, so that only the sum of each block over the cells need be right.</param>
+    public XcIntegrator(PairList pairs, FunctionalKind functional, GridQuality quality, bool gammaOnly = false)
+        : this(pairs, functional, GridRecipe.For(quality), gammaOnly, singlePrecision: false)
+    {
+    }
+
+    public XcIntegrator(PairList pairs, FunctionalKind functional, GridRecipe recipe, bool gammaOnly, bool singlePrecision)
+    {
+        (_pairs, _functional, _singlePrecision) = (pairs, functional, singlePrecision);
+        // Folding ignores the pair cut-off, which must therefore be too small to matter.
+        _gammaOnly = gammaOnly && pairs.Tolerance <= 1e-9;
+        _screening = recipe.Screening;
+        var grid = new CrystalGrid(pairs, recipe);
+        _frame = grid.Frame;
+        _grid = new(pairs, grid.Points, _screening);
+        PointCount = grid.Points.Length;
+    }
+
+    /// <summary>The irreducible points.</summary>
+    public int PointCount { get; }
+
+    /// <summary>A small, loosely screened grid for the early iterations of an SCF.</summary>
+    public static XcIntegrator Rough(PairList pairs, FunctionalKind functional, bool gammaOnly = false) =>
+        new(pairs, functional, GridRecipe.Rough, gammaOnly, singlePrecision: true);
+
+    /// <summary>About how much memory an integrator takes.</summary>
+    public static long EstimateBytes(PairList pairs, GridQuality quality, int channels)
+    {
+        GridRecipe recipe = GridRecipe.For(quality);
+        double extent = CrystalGrid.Extent(pairs);
+        long points = pairs.Crystal.Atoms.CountBy(atom => atom.Element)
+            .Sum(kind => (long)kind.Value * recipe.Shells(kind.Key, extent).Sum(shell => shell.Directions.PointCount));
+        return points * (170 + 64 * channels) / pairs.Symmetry.Order + 48L * channels * pairs.ElementCount;
+    }
+
+    /// <param name="densities">The total density matrix, or those of up and down.</param>
+    public XcResult Evaluate(IReadOnlyList<RealSpaceMatrix> densities)
+    {
+        Workspace work = WorkspaceFor(densities);
+        RealSpaceMatrix[]? previous = work.Previous;
+        work.Previous = null;
+        double change = previous is null ? double.PositiveInfinity : work.Spread(densities, previous);
+        work.Drift += change;
+        if (work.Drift < LargestDrift)
+        {
+            Run(work, _singleWorkers, Math.Min(LoosestScreening, _screening / change));
+        }
+        else
+        {
+            double threshold = _screening / Math.Max(1, work.Spread(densities, null) / 2);
+            work.Reset();
+            if (_singlePrecision)
+            {
+                Run(work, _singleWorkers, threshold);
+            }
+            else
+            {
+                Run(work, _doubleWorkers, threshold);
+            }
+        }
+
+        work.Previous = [.. densities.Select(density => density.Clone())];
+        return new(
+            work.Fields.Sum(fields => fields.Energy),
+            [.. work.Matrices.Select(rows => _pairs.Orbits.Symmetrise(work.Layout.CollectSymmetric(rows)).Truncate())],
+            work.Fields.Sum(fields => fields.Electrons));
+    }
+
+    /// <summary>Adds the derivatives of the energy at fixed density matrices, those of the moving points and weights included.</summary>
+    public void AddDerivatives(IReadOnlyList<RealSpaceMatrix> densities, EnergyDerivatives derivatives)
+    {
+        Workspace work = WorkspaceFor(densities);
+        double threshold = _screening / Math.Max(1, work.Spread(densities, null) / 2);
+        List<DerivativeWorker> workers = ParallelLoop.For(
+            _grid.Batches.Length,
+            () => new DerivativeWorker(_pairs.Crystal, _grid.Shells, _functional),
+            (index, worker) => worker.Run(_grid.Batches[index], work.Layout, work.Changes, threshold));
+        workers.ForEach(worker => derivatives.Add(worker.Sums.Total(_frame)));
+    }
+
+    private Workspace WorkspaceFor(IReadOnlyList<RealSpaceMatrix> densities)
+    {
+        bool fold = _gammaOnly && densities.All(GammaPoint.IsSameInEveryCell);
+        if (_workspace?.Layout.FoldsImages != fold || _workspace.Changes.Length != densities.Count)
+        {
+            _workspace = new(new(_pairs, fold), _grid.Batches, densities.Count);
+        }
+
+        return _workspace;
+    }
+
+    private void Run<T>(Workspace work, MatrixWorker<T>?[] workers, double threshold)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var pass = new MatrixPass(work.Layout, work.Changes, work.Matrices, threshold);
+        ParallelLoop.For(_grid.Batches.Length, (index, worker) => (workers[worker] ??= new(_grid.Shells, _functional)).Run(pass, _grid.Batches[index], work.Fields[index]));
+    }
+
+    /// <summary>The last build, and room for the next.</summary>
+    private sealed class Workspace
+    {
+        public Workspace(RowLayout layout, Batch[] batches, int channels)
+        {
+            Layout = layout;
+            Changes = [.. Enumerable.Range(0, channels).Select(_ => new double[layout.Length])];
+            Matrices = [.. Enumerable.Range(0, channels).Select(_ => new double[layout.Length])];
+            Fields = new BatchFields[batches.Length];
+            ParallelLoop.For(batches.Length, (index, _) => Fields[index] = new(batches[index], channels));
+        }
+
+        public RowLayout Layout { get; }
+
+        public double[][] Changes { get; }
+
+        public double[][] Matrices { get; }
+
+        public BatchFields[] Fields { get; }
+
+        /// <summary>The densities that the fields and matrices belong to, if any.</summary>
+        public RealSpaceMatrix[]? Previous { get; set; }
+
+        /// <summary>The sum of the largest changes since the last whole build.</summary>
+        public double Drift { get; set; }
+
+        /// <summary>Fills <see cref="Changes"/>, and returns the size of the largest.</summary>
+        public double Spread(IReadOnlyList<RealSpaceMatrix> densities, RealSpaceMatrix[]? subtracted) =>
+            densities.Select((density, channel) => Layout.Spread(density, subtracted?[channel], Changes[channel])).Max();
+
+        public void Reset()
+        {
+            Drift = 0;
+            Array.ForEach(Matrices, Array.Clear);
+            ParallelLoop.For(Fields.Length, (index, _) =>
+            {
+                Array.Clear(Fields[index].Densities);
+                Array.Clear(Fields[index].Potentials);
+                (Fields[index].Energy, Fields[index].Electrons) = (0, 0);
+            });
+        }
+    }
+}
