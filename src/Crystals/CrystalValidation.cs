@@ -16,8 +16,10 @@ internal static class CrystalValidation
     private const double Isolated = 2.3;
 
     /// <summary>Returns warnings, or throws an <see cref="InputException"/> with its key. Call it before anything else uses the crystal.</summary>
-    public static List<string> Check(Crystal crystal)
+    /// <param name="name">What messages call an atom, if not by its number.</param>
+    public static List<string> Check(Crystal crystal, Func<int, string>? name = null)
     {
+        name ??= atom => $"atom {atom + 1} ({Elements.Symbol(crystal.Atoms[atom].Element)})";
         CheckLattice(crystal.Lattice);
         if (crystal.Atoms.Count == 0)
         {
@@ -28,12 +30,12 @@ internal static class CrystalValidation
         {
             if (!(crystal.Atoms[atom].Position.Length < LargestCoordinate))
             {
-                throw new InputException($"The position of {Name(crystal, atom)} is not within 1e6 Å of the origin.", "Check its coordinates.")
+                throw new InputException($"The position of {name(atom)} is not within 1e6 Å of the origin.", "Check its coordinates.")
                 { Key = $"crystal.atoms.{atom}" };
             }
         }
 
-        return CheckDistances(crystal.Reduced());
+        return CheckDistances(crystal.Reduced(), name);
     }
 
     public static void CheckLattice(Lattice lattice)
@@ -59,7 +61,7 @@ internal static class CrystalValidation
         }
     }
 
-    private static List<string> CheckDistances(Crystal crystal)
+    private static List<string> CheckDistances(Crystal crystal, Func<int, string> name)
     {
         var locator = new AtomLocator(crystal);
         double Radius(int atom) => Elements.CovalentRadius(crystal.Atoms[atom].Element);
@@ -80,7 +82,7 @@ internal static class CrystalValidation
 
         (double Ratio, int Atom, AtomImage Other) closest = (double.PositiveInfinity, 0, default);
         string Describe(int atom, AtomImage other) =>
-            $"{Name(crystal, Math.Min(atom, other.Atom))} and {(other.Atom == atom ? "its own image" : Name(crystal, Math.Max(atom, other.Atom)))} " +
+            $"{name(Math.Min(atom, other.Atom))} and {(other.Atom == atom ? "its own image" : name(Math.Max(atom, other.Atom)))} " +
             $"are {other.Offset.Length * Units.AngstromPerBohr:0.###} Å apart";
         for (int atom = 0; atom < crystal.Atoms.Count; atom++)
         {
@@ -108,6 +110,4 @@ internal static class CrystalValidation
             _ => [],
         };
     }
-
-    private static string Name(Crystal crystal, int atom) => $"atom {atom + 1} ({Elements.Symbol(crystal.Atoms[atom].Element)})";
 }

@@ -15,6 +15,25 @@ internal readonly record struct FractionalOperation(Matrix3 Rotation, Vector3D T
     public static Vector3D Wrap(Vector3D point) =>
         point - new Vector3D(Math.Floor(point.X + 1e-9), Math.Floor(point.Y + 1e-9), Math.Floor(point.Z + 1e-9));
 
+    /// <summary>One product of the generators for each rotation, the identity first. Null if they do not close into a crystallographic point group.</summary>
+    public static List<FractionalOperation>? Generate(List<FractionalOperation> generators)
+    {
+        List<FractionalOperation> group = [Identity];
+        for (int index = 0; index < group.Count && group.Count <= 48; index++)
+        {
+            foreach (FractionalOperation generator in generators)
+            {
+                FractionalOperation product = (generator * group[index]).Wrapped();
+                if (!group.Exists(known => known.Rotation == product.Rotation))
+                {
+                    group.Add(product);
+                }
+            }
+        }
+
+        return group.Count <= 48 ? group : null;
+    }
+
     public Vector3D Apply(Vector3D point) => Rotation * point + Translation;
 
     public FractionalOperation Wrapped() => new(Rotation, Wrap(Translation));

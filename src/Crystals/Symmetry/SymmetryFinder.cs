@@ -179,47 +179,15 @@ internal sealed class SymmetryFinder
         var generators = new List<FractionalOperation>();
         foreach (Matrix3 rotation in LatticeSymmetry.Rotations(_crystal.Lattice, _tolerance))
         {
-            for (int index = 0; index < targets.Count && !Contains(Cosets, rotation); index++)
+            for (int index = 0; index < targets.Count && !Cosets.Exists(coset => coset.Rotation == rotation); index++)
             {
                 FractionalOperation candidate = TakingAnchorTo(targets[index], rotation);
-                if (Holds(candidate) && Generate([.. generators, candidate]) is { } group)
+                if (Holds(candidate) && FractionalOperation.Generate([.. generators, candidate]) is { } group)
                 {
                     generators.Add(candidate);
                     Cosets = group;
                 }
             }
         }
-    }
-
-    private static bool Contains(List<FractionalOperation> cosets, Matrix3 rotation)
-    {
-        foreach (FractionalOperation coset in cosets)
-        {
-            if (coset.Rotation == rotation)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    // Null if the generators, each good to the tolerance, do not close into a crystallographic point group.
-    private static List<FractionalOperation>? Generate(List<FractionalOperation> generators)
-    {
-        List<FractionalOperation> group = [FractionalOperation.Identity];
-        for (int index = 0; index < group.Count && group.Count <= 48; index++)
-        {
-            foreach (FractionalOperation generator in generators)
-            {
-                FractionalOperation product = (generator * group[index]).Wrapped();
-                if (!Contains(group, product.Rotation))
-                {
-                    group.Add(product);
-                }
-            }
-        }
-
-        return group.Count <= 48 ? group : null;
     }
 }

@@ -13,8 +13,8 @@ internal static class SymmetrySnap
 
     private const double WidestSearch = 0.03;
 
-    /// <summary>The snapped crystal, in the same cell, frame and order, and a sentence for the user if anything moved. Takes a valid crystal.</summary>
-    public static (Crystal Crystal, string? Note) Apply(Crystal crystal)
+    /// <summary>The snapped crystal, in the same cell, frame and order, a sentence for the user if anything moved, and the largest shift in bohr. Takes a valid crystal.</summary>
+    public static (Crystal Crystal, string? Note, double Shift) Apply(Crystal crystal)
     {
         int before = Finder(crystal, SymmetryFinder.Tolerance).Order;
         Crystal thirds = WithFractionsRestored(crystal);
@@ -22,7 +22,7 @@ internal static class SymmetrySnap
         int after = Finder(best, SymmetryFinder.Tolerance).Order;
         if (after <= before)
         {
-            return (crystal, null);
+            return (crystal, null, 0);
         }
 
         double atomShift = 0, latticeShift = 0;
@@ -39,8 +39,9 @@ internal static class SymmetrySnap
 
         string atoms = $"atoms moved by up to {atomShift:0.0e0} Å", vectors = $"lattice vectors moved by up to {latticeShift:0.0e0} Å";
         string moved = latticeShift < 1e-10 ? atoms : atomShift < 1e-10 ? vectors : $"{atoms} and {vectors}";
-        return (best, $"Rounded coordinates were snapped onto their symmetry: {moved}, which gives {after} operations in place of {before}. " +
-                      "Set symmetry: false to keep them as written.");
+        string note = $"Rounded coordinates were snapped onto their symmetry: {moved}, which gives {after} operations in place of {before}. " +
+            "Set 'symmetry: false' to keep them as written.";
+        return (best, note, Math.Max(atomShift, latticeShift) / Units.AngstromPerBohr);
     }
 
     private static SymmetryFinder Finder(Crystal crystal, double tolerance) => new(crystal with { Lattice = crystal.Lattice.Reduced() }, tolerance);

@@ -8,11 +8,23 @@ internal static class CrystalReader
 {
     public const int MaximumAtoms = 10_000;
 
-    public static Crystal Read(InputNode section, Remarks remarks)
+    /// <param name="snap">Whether rounded coordinates may be moved onto their symmetry.</param>
+    public static Crystal Read(InputNode section, Remarks remarks, bool snap = true)
     {
-        section.AsMap("lattice", "atoms");
-        Lattice lattice = ReadLattice(section.Require("lattice", "[[0, 2.7, 2.7], [2.7, 0, 2.7], [2.7, 2.7, 0]]"));
-        return new(lattice, [.. AtomList(section).Select(atom => ReadAtom(atom, lattice))]);
+        section.AsMap("lattice", "cell", "space_group", "atoms", "file", "primitive");
+        foreach ((string first, string second) in (ReadOnlySpan<(string, string)>)
+            [("file", "lattice"), ("file", "cell"), ("file", "space_group"), ("file", "atoms"), ("lattice", "cell"), ("lattice", "space_group")])
+        {
+            if (section[first] is not null && section[second] is { } extra)
+            {
+                throw extra.Error($"'{second}' cannot go with '{first}'.", "Give a crystal as 'lattice' and 'atoms', as 'space_group', 'cell' and 'atoms', or as a 'file'.");
+            }
+        }
+
+        Structure structure = section["file"] is { } file ? ReadFile(file, remarks)
+            : section["space_group"] is { } group ? ReadAsymmetricUnit(section, group, remarks)
+            : ReadWholeCell(section);
+        return structure.Prepare(remarks, snap, section["primitive"]?.AsBoolean());
     }
 
     /// <summary>Three rows in Å.</summary>
@@ -36,9 +48,56 @@ internal static class CrystalReader
         _ => throw atom.Error("An atom needs exactly one position.", "Give either 'at: [x, y, z]' in fractions of the lattice vectors, or 'cartesian: [x, y, z]' in Å."),
     };
 
-    private static Atom ReadAtom(InputNode atom, Lattice lattice)
+    private static Place PlaceOf(InputNode node) => new(node.File, node.Line);
+
+    private static Structure ReadFile(InputNode node, Remarks remarks) => File.Exists(node.AsPath())
+        ? StructureFile.Read(TextFile.Read(node.AsPath()), remarks)
+        : throw node.Error($"The structure file {TextFile.Quote(node.AsText())} does not exist.", "Check its name; the path is relative to this input.");
+
+    private static Structure ReadWholeCell(InputNode section)
     {
-        atom.AsMap("element", "at", "cartesian", "moment");
-        return new(atom.Require("element", "Si").AsElement(), ReadPosition(atom, lattice), atom["moment"]?.AsNumber(-20, 20));
+        InputNode cell = section["cell"] ?? section.Require("lattice", "[[0, 2.7, 2.7], [2.7, 0, 2.7], [2.7, 2.7, 0]]");
+        IReadOnlyList<InputNode> atoms = AtomList(section);
+        Lattice FromParameters() => ReadCell(cell) is var parameters && parameters.ConflictWith(SpaceGroupTable.All[0]) is { } conflict
+            ? throw cell.Error($"Without a 'space_group', the cell {conflict}.", "Give a, b, c, alpha, beta and gamma, or add the space group.")
+            : parameters.ToLattice();
+        Lattice lattice = section["cell"] is null ? ReadLattice(cell) : Structure.Locating(PlaceOf(cell), _ => PlaceOf(cell), FromParameters);
+        Atom ReadAtom(InputNode atom) => new(ReadElement(atom), ReadPosition(atom, lattice), ReadMoment(atom));
+        return new(new(lattice, [.. atoms.Select(ReadAtom)]), PlaceOf(cell), atom => PlaceOf(atoms[atom]));
     }
+
+    private static Structure ReadAsymmetricUnit(InputNode section, InputNode group, Remarks remarks)
+    {
+        List<SpaceGroup> settings = SpaceGroupTable.Find(group.AsText());
+        if (settings.Count == 0)
+        {
+            List<SpaceGroup> bare = SpaceGroupTable.Find(group.AsText().Split(':')[0]);
+            throw group.Error(
+                $"Unknown space group {TextFile.Quote(group.AsText())}.",
+                bare.Count > 0 ? $"The settings of group {bare[0].Number} are: {string.Join(", ", SpaceGroupTable.All.Where(each => each.Number == bare[0].Number).Select(each => each.Name))}."
+                : "Write a number from 1 to 230, or a Hermann–Mauguin symbol such as Fm-3m, P6_3/mmc, P21/n or Fd-3m:2.");
+        }
+
+        InputNode cell = section.Require("cell", "{a: 5.43}");
+        IReadOnlyList<InputNode> atoms = AtomList(section);
+        static Site ReadSite(InputNode atom, int index)
+        {
+            int element = ReadElement(atom);
+            return atom["cartesian"] is { } cartesian
+                ? throw cartesian.Error("With a space group, positions are fractions of the cell.", "Give 'at: [x, y, z]'.")
+                : new($"atom {index + 1} ({Elements.Symbol(element)})", element, atom.Require("at", "[0, 0, 0]").AsVector(), ReadMoment(atom));
+        }
+
+        return new SymmetricStructure(ReadCell(cell), PlaceOf(cell), [.. atoms.Select(ReadSite)], [.. atoms.Select(PlaceOf)]).Expand(settings, remarks);
+    }
+
+    private static CellParameters ReadCell(InputNode cell)
+    {
+        cell.AsMap(CellParameters.Names);
+        return new([.. CellParameters.Names.Select((name, index) => cell[name]?.AsNumber(0, index < 3 ? 1e4 : 180))]);
+    }
+
+    private static int ReadElement(InputNode atom) => atom.AsMap("element", "at", "cartesian", "moment").Require("element", "Si").AsElement();
+
+    private static double? ReadMoment(InputNode atom) => atom["moment"]?.AsNumber(-20, 20);
 }

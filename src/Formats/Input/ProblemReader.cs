@@ -50,7 +50,7 @@ internal static class ProblemReader
     private static Problem Read(InputNode root, Remarks remarks)
     {
         root["title"]?.AsText();
-        Crystal crystal = CrystalReader.Read(root.Require("crystal", "{file: structure.cif}"), remarks);
+        Crystal crystal = CrystalReader.Read(root.Require("crystal", "{file: structure.cif}"), remarks, snap: root["symmetry"]?.AsBoolean() ?? true);
         var problem = new Problem(crystal, BasisReader.Read(root.Require("basis", "pob-TZVP-rev2"), crystal, remarks));
         InputNode? scf = root["scf"]?.AsMap("convergence", "max_iterations");
         problem = problem with

@@ -1,0 +1,61 @@
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Formats;
+
+/// <summary>A crystal as its source gives it, with the place in that source of the cell and of each atom.</summary>
+internal sealed record Structure(Crystal Crystal, Place Cell, Func<int, Place> PlaceOf)
+{
+    public string? Title { get; init; }
+
+    /// <summary>Whether the source describes a crystal by its symmetry, so that its cell is a convention and not the user's choice.</summary>
+    public bool IsConventional { get; init; }
+
+    /// <summary>What messages call an atom, if not by its number.</summary>
+    public Func<int, string>? NameOf { get; init; }
+
+    /// <summary>Runs code that knows only the key at fault, and gives its error a place.</summary>
+    public static T Locating<T>(Place cell, Func<int, Place> placeOf, Func<T> action)
+    {
+        try
+        {
+            return action();
+        }
+        catch (InputException error) when (error.File is null)
+        {
+            throw (int.TryParse(error.Key?.Split('.')[^1], out int index) ? placeOf(index) : cell).Error(error.Cause, error.Remedy);
+        }
+    }
+
+    /// <summary>Reports a move that rounding called for. One too small to show in a result is only a note.</summary>
+    public static void ReportShift(Remarks remarks, string text, double shift) => (shift * Units.AngstromPerBohr < 1e-5 ? remarks.Notes : remarks.Warnings).Add(text);
+
+    /// <summary>The crystal to compute: checked, snapped onto its symmetry and cut down to a primitive cell.</summary>
+    /// <param name="primitive">Null to reduce conventional cells only.</param>
+    public Crystal Prepare(Remarks remarks, bool snap = true, bool? primitive = null)
+    {
+        remarks.Warnings.AddRange(Locating(Cell, PlaceOf, () => CrystalValidation.Check(Crystal, NameOf)));
+        Crystal crystal = Crystal;
+        if (snap && SymmetrySnap.Apply(crystal) is (Crystal snapped, { } note, double shift))
+        {
+            crystal = snapped;
+            ReportShift(remarks, note, shift);
+        }
+
+        if ((primitive ?? IsConventional) && PrimitiveCell.Of(crystal) is var reduced && reduced.Atoms.Count < crystal.Atoms.Count)
+        {
+            remarks.Notes.Add(
+                $"The cell {Elements.Formula(crystal)} was reduced to the primitive cell {Elements.Formula(reduced)}, " +
+                "to which the k-mesh, charge, moment and results refer. Set 'primitive: false' to keep it whole.");
+            return reduced;
+        }
+
+        return crystal;
+    }
+}
+
+/// <summary>Where something was written.</summary>
+internal sealed record Place(string File, int? Line)
+{
+    public InputException Error(string cause, string remedy) => new(cause, remedy) { File = File, Line = Line };
+}
