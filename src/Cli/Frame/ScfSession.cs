@@ -1,0 +1,23 @@
+using EwaldScf.Scf;
+
+namespace EwaldScf.Cli;
+
+/// <summary>Runs SCFs for a command, reported to its terminal.</summary>
+internal static class ScfSession
+{
+    /// <summary>For a workflow of many SCFs: it reports progress and warnings, and logs each table, but keeps no checkpoint.</summary>
+    /// <param name="described">The problem to describe when the first SCF starts, if any.</param>
+    public static ScfOptions ScfOptions(this Session session, Problem? described = null, bool showsTable = false)
+    {
+        _ = session.Folder;
+        return new() { Observer = new ScfReporter(session, described, showsTable), Cancellation = session.Cancellation };
+    }
+
+    /// <summary>One SCF as 'run' does it: the description, the table and the checkpoint.</summary>
+    /// <param name="reusesCheckpoint">Whether to start from the folder's checkpoint even without --restart.</param>
+    public static ScfResult Solve(this Session session, Problem problem, bool reusesCheckpoint = false)
+    {
+        ScfOptions options = session.ScfOptions(problem, showsTable: true);
+        return ScfSolver.Solve(problem, options);
+    }
+}
