@@ -11,7 +11,14 @@ namespace EwaldScf.Integrals;
 /// <param name="Size">A bound on the absolute charge that the potentials here will be multiplied by.</param>
 /// <param name="Spread">The factor by which that bound's coefficients shrink with each order.</param>
 /// <param name="Multiplicity">How many sites this one stands for by symmetry; zero if it is not an irreducible one.</param>
-internal readonly record struct ChargeSite(int Anchor, Vector3D Shift, double InverseExponent, float Size = 1, float Spread = 1, int Multiplicity = 1);
+internal readonly record struct ChargeSite(int Anchor, Vector3D Shift, double InverseExponent, float Size = 1, float Spread = 1, int Multiplicity = 1)
+{
+    /// <summary>For screening: by how much each derivative can raise a Gaussian site's interactions.</summary>
+    public double Steepness => 2.5 / Math.Sqrt(InverseExponent);
+
+    /// <summary>For screening: two sites on top of each other interact more than unit charges one bohr apart, by up to the product of these.</summary>
+    public double Sharpness => 1 / Math.Sqrt(Math.Sqrt(Math.Clamp(InverseExponent, 1e-4, 1)));
+}
 
 /// <summary>
 /// A set of sites. Coefficients c_t and potentials V_t = ∂E/∂c_t are flat arrays, site after site.
@@ -32,6 +39,11 @@ internal sealed class ChargeSites(Vector3D[] anchors, int[] orders, int targetCo
 
     /// <summary>Where each site's numbers start; the last entry is their count.</summary>
     public int[] Offsets { get; } = OffsetsFor(orders, 0);
+
+    /// <summary>The sites of each anchor, rising.</summary>
+    public int[][] ByAnchor => LazyInitializer.EnsureInitialized(ref field, GroupByAnchor);
+
+    public int HighestOrder { get; } = orders.Length == 0 ? 0 : orders.Max();
 
     /// <summary>One site of the given order on each position: a point unless inverse exponents are given.</summary>
     public static ChargeSites At(Vector3D[] positions, int order, double[]? inverseExponents = null)
@@ -60,6 +72,35 @@ internal sealed class ChargeSites(Vector3D[] anchors, int[] orders, int targetCo
     public Vector3D Centre(int site) => Anchors[Sites[site].Anchor] + Sites[site].Shift;
 
     public Span<double> Of(int site, double[] values) => values.AsSpan(Offsets[site], Offsets[site + 1] - Offsets[site]);
+
+    /// <summary>The counterpart of <see cref="ChargeDistribution.Weight"/> for a target: a bound, for any density.</summary>
+    public double TargetWeight(int site, double scale)
+    {
+        double weight = Sites[site].Size;
+        for (int degree = 0; degree < Orders[site]; degree++)
+        {
+            weight *= 1 + scale * Sites[site].Spread;
+        }
+
+        return weight;
+    }
+
+    private int[][] GroupByAnchor()
+    {
+        var counts = new int[Anchors.Length];
+        foreach (ref readonly ChargeSite site in Sites.AsSpan())
+        {
+            counts[site.Anchor]++;
+        }
+
+        int[][] groups = Array.ConvertAll(counts, count => new int[count]);
+        for (int site = Count - 1; site >= 0; site--)
+        {
+            groups[Sites[site].Anchor][--counts[Sites[site].Anchor]] = site;
+        }
+
+        return groups;
+    }
 }
 
 /// <summary>Sites with their coefficients: a charge density.</summary>
@@ -82,5 +123,19 @@ internal sealed record ChargeDistribution(ChargeSites Sites, double[] Coefficien
         }
 
         return weight;
+    }
+
+    /// <summary>Σ_t c_t V_(t+axis): the derivative of a site's energy by its centre, from potentials one order beyond its own.</summary>
+    public Vector3D Gradient(int site, ReadOnlySpan<double> potentials)
+    {
+        ReadOnlySpan<double> coefficients = Of(site);
+        int[] raised = HermiteKernels.SumIndices(Sites.HighestOrder + 1, 1);
+        Vector3D gradient = Vector3D.Zero;
+        for (int t = 0; t < coefficients.Length; t++)
+        {
+            gradient += coefficients[t] * new Vector3D(potentials[raised[4 * t + 1]], potentials[raised[4 * t + 2]], potentials[raised[4 * t + 3]]);
+        }
+
+        return gradient;
     }
 }

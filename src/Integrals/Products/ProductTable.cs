@@ -10,7 +10,15 @@ internal readonly record struct PrimitiveProduct(int First, int Second, int Orde
 internal sealed record GroupBlock(int First, int Second, PrimitiveProduct[] Products);
 
 /// <summary>Atom pairs of the same two species, one per SIMD lane, nearest first.</summary>
-internal sealed record PairBatch(Species First, Species Second, int[] Pairs, GroupBlock[] Blocks);
+internal sealed record PairBatch(Species First, Species Second, int[] Pairs, GroupBlock[] Blocks)
+{
+    /// <summary>Where a product's centre lies, as a fraction of the way from the first atom to the second.</summary>
+    public double CentreOf(GroupBlock block, PrimitiveProduct product)
+    {
+        double a = First.Groups[block.First].Exponents[product.First], b = Second.Groups[block.Second].Exponents[product.Second];
+        return b / (a + b);
+    }
+}
 
 /// <summary>The products of primitives that matter on a pair list. Each is one site: a sum of Hermite Gaussians at one centre.</summary>
 internal sealed class ProductTable
@@ -44,7 +52,7 @@ internal sealed class ProductTable
     public int SiteCount { get; private set; }
 
     /// <summary>The error allowed in one integral. It follows the tolerance, which the SCF tightens for a nearly dependent basis.</summary>
-    public static double PrecisionFor(PairList pairs) => Math.Clamp(pairs.Tolerance, 1e-13, 1e-10);
+    public static double PrecisionFor(PairList pairs) => Math.Clamp(pairs.Tolerance, 1e-12, 1e-10);
 
     /// <summary>Where each product lies and how large it can be. A site is anchored on the atom of its tighter primitive, taken in cell 0.</summary>
     public ChargeSites CreateSites()

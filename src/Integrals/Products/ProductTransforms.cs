@@ -121,11 +121,11 @@ internal static unsafe class ProductTransforms
                         }
                     }
 
-                    double share = first.Exponents[product.First] / (first.Exponents[product.First] + second.Exponents[product.Second]);
+                    double along = batch.CentreOf(block, product);
                     for (int lane = 0; centreGradients is not null && lane < product.Count; lane++)
                     {
-                        byCentre[batch.Pairs[lane]].First += share * centreGradients[product.FirstSite + lane];
-                        byCentre[batch.Pairs[lane]].Second += (1 - share) * centreGradients[product.FirstSite + lane];
+                        byCentre[batch.Pairs[lane]].First += (1 - along) * centreGradients[product.FirstSite + lane];
+                        byCentre[batch.Pairs[lane]].Second += along * centreGradients[product.FirstSite + lane];
                     }
                 }
             }

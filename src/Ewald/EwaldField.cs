@@ -1,0 +1,101 @@
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>The derivatives of a field's own energy that belong to one of its sources, by irreducible site.</summary>
+/// <param name="Potentials">By the coefficients.</param>
+/// <param name="Gradients">By the centres.</param>
+/// <param name="Strain">By a strain that carries the centres along and keeps the coefficients; multiplicities included.</param>
+internal sealed record SourceDerivatives(double[] Potentials, Vector3D[] Gradients, Matrix3 Strain);
+
+/// <summary>The potential of some charge distributions and all their images: see <see cref="EwaldSum"/>.</summary>
+internal sealed class EwaldField
+{
+    private readonly EwaldSum _sum;
+    private readonly LongRangeField _longRange;
+    private readonly ShortRangeField _shortRange;
+
+    public EwaldField(EwaldSum sum, ChargeDistribution[] sources)
+    {
+        _sum = sum;
+        _longRange = new(sum, sources);
+        _shortRange = new(sum, sources);
+    }
+
+    /// <summary>How many real-space interactions of two sites have been evaluated.</summary>
+    public long InteractionCount => _shortRange.InteractionCount;
+
+    /// <summary>The part of the strain derivative of the field's energy that belongs to no one source: that of the kernel and the volume.</summary>
+    public Matrix3 KernelStrain => _longRange.Strain() - 0.5 * Background * _shortRange.Charge * Matrix3.Identity;
+
+    // The average of the real-space part, which the definition of the potential leaves out.
+    private double Background => -Math.PI * _shortRange.Charge * _sum.InverseOmegaSquared / _sum.Lattice.Volume;
+
+    /// <summary>The potentials V_t at the targets. A point does not feel a point source at its own place.</summary>
+    public double[] Potentials(ChargeSites targets)
+    {
+        var potentials = new double[targets.Offsets[targets.TargetCount]];
+        _longRange.AddPotentials(targets, 0, targets.Offsets, potentials);
+        _shortRange.AddPotentials(targets, targets.Offsets, potentials, null);
+        AddBackground(targets, potentials);
+        return potentials;
+    }
+
+    /// <summary>For one of the field's sources, the derivatives of the energy ½ ∫ρ V of them all.</summary>
+    public SourceDerivatives Derivatives(ChargeDistribution source)
+    {
+        ChargeSites sites = source.Sites;
+        int[] offsets = ChargeSites.OffsetsFor(sites.Orders.AsSpan(0, sites.TargetCount), 2);
+        var extended = new double[offsets[^1]];
+        _longRange.AddPotentials(sites, 2, offsets, extended);
+        Matrix3 strain = ShapeStrain(source, offsets, extended) + _shortRange.AddPotentials(sites, offsets, extended, source);
+        var potentials = new double[sites.Offsets[sites.TargetCount]];
+        var gradients = new Vector3D[sites.TargetCount];
+        for (int site = 0; site < sites.TargetCount; site++)
+        {
+            Span<double> own = sites.Of(site, potentials);
+            extended.AsSpan(offsets[site], own.Length).CopyTo(own);
+            gradients[site] = source.Gradient(site, extended.AsSpan(offsets[site]));
+        }
+
+        AddBackground(sites, potentials);
+        return new(potentials, gradients, strain);
+    }
+
+    // A strain moves G under a site's transform c(−iG) exp(−G²/4p), which gives −Σ_t c_t (t_b V_(t−b+a) + V_(t+a+b)/2p).
+    private static Matrix3 ShapeStrain(ChargeDistribution source, int[] offsets, double[] potentials)
+    {
+        ChargeSites sites = source.Sites;
+        int[] raised = HermiteKernels.SumIndices(sites.HighestOrder + 1, 1);
+        var strain = new double[9];
+        for (int site = 0; site < sites.TargetCount; site++)
+        {
+            ReadOnlySpan<double> coefficients = source.Of(site), values = potentials.AsSpan(offsets[site]);
+            double weight = sites.Sites[site].Multiplicity, halfInverse = 0.5 * sites.Sites[site].InverseExponent;
+            for (int t = 0, lower = Monomials.CountUpTo(sites.Orders[site] - 1); t < coefficients.Length; t++)
+            {
+                for (int b = 0; b < 3; b++)
+                {
+                    int next = raised[4 * t + 1 + b];
+                    double turned = t < lower ? (Monomials.Powers[t][b] + 1) * coefficients[next] : 0, widened = halfInverse * coefficients[t];
+                    for (int a = 0; a < 3; a++)
+                    {
+                        strain[3 * a + b] -= weight * (turned * values[raised[4 * t + 1 + a]] + widened * values[raised[4 * next + 1 + a]]);
+                    }
+                }
+            }
+        }
+
+        return Matrix3.From((a, b) => strain[3 * a + b]);
+    }
+
+    private void AddBackground(ChargeSites targets, double[] potentials)
+    {
+        double background = Background;
+        for (int site = 0; site < targets.TargetCount; site++)
+        {
+            potentials[targets.Offsets[site]] += _sum.IsCompact(targets.Sites[site]) ? background : 0;
+        }
+    }
+}

@@ -1,0 +1,42 @@
+using EwaldScf.Crystals;
+using EwaldScf.Integrals;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>
+/// The periodic potential, averaging to zero, of any set of Hermite Gaussians and point multipoles. A site is compact if its
+/// exponent exceeds ω², else diffuse. Diffuse with anything is summed in reciprocal space alone; compact with compact is
+/// summed there damped by exp(−G²/4ω²), plus erfc(ωr)/r in real space, less π q q'/(ω² V).
+/// </summary>
+internal sealed class EwaldSum
+{
+    /// <param name="lattice">Reduced.</param>
+    /// <param name="precision">The size of the largest term that may be left out.</param>
+    /// <param name="largestWeight">The largest charge, or for multipoles Σ |c_t| G^|t| at the cut-off, that a site will have.</param>
+    public EwaldSum(Lattice lattice, double omega, double precision, double largestWeight)
+    {
+        (Lattice, Omega, Precision) = (lattice, omega, precision);
+        Ladder = new(lattice, CutoffFor(omega, precision, largestWeight));
+        Transfer = new(Ladder);
+    }
+
+    public Lattice Lattice { get; }
+
+    public double Omega { get; }
+
+    public double Precision { get; }
+
+    public GridLadder Ladder { get; }
+
+    public GridTransfer Transfer { get; }
+
+    public double InverseOmegaSquared => 1 / (Omega * Omega);
+
+    /// <summary>The G at which weight · exp(−G²/4ω²) has fallen to the precision.</summary>
+    public static double CutoffFor(double omega, double precision, double weight) => 2 * omega * Math.Sqrt(Math.Log(weight / precision));
+
+    public bool IsCompact(in ChargeSite site) => site.InverseExponent * Omega * Omega < 1;
+
+    /// <summary>The field of distributions that share their anchors.</summary>
+    public EwaldField FieldOf(params ChargeDistribution[] sources) => new(this, sources);
+}

@@ -1,0 +1,56 @@
+using System.Numerics.Tensors;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>
+/// The model of Ribaldone and Desmarais. Each shell λ owns its Mulliken density ρ_λ, modelled by point multipoles up to Order on its atom:
+/// J = &lt;Ewald[models]&gt; + Σ_λ Σ_near images ((μν|ρ_λ) − &lt;model of λ&gt;) + Q S, with Q = (2π/3V) Σ_λ ∫ρ_λ |r − R_λ|².
+/// </summary>
+internal sealed record MultipoleModel(int Order) : IModelDensity
+{
+    public const int MaximumOrder = 10;
+
+    public string Name => "multipole";
+
+    public IHartreeSum Prepare(OrbitalProducts products, double tolerance, IHartreeSum? earlier) =>
+        new Sum(products, Order, tolerance, (earlier as Sum)?.Near ?? new NearSum(products));
+
+    private sealed class Sum(OrbitalProducts products, int order, double tolerance, NearSum near) : IHartreeSum
+    {
+        // With few sources there is little real-space work to save, and a softer split keeps high multipoles on a coarse grid.
+        private const double LargestOmega = 1.2;
+
+        private readonly EwaldSum _ewald = PointMultipoles.EwaldSumFor(products.Ewald.Lattice, Math.Min(products.Ewald.Omega, LargestOmega), products.Ewald.Precision, order, radius: 2.5, charge: 30);
+
+        public NearSum Near => near;
+
+        public long IntegralCount => near.IntegralCount;
+
+        public double[] Potentials(ChargeDistribution electrons)
+        {
+            ChargeSites sites = electrons.Sites;
+            var models = new ChargeDistribution(ChargeSites.At(sites.Anchors, order), new double[sites.Anchors.Length * Monomials.CountUpTo(order)]);
+            var spheropoles = new double[sites.Anchors.Length];
+            ParallelLoop.For(sites.Anchors.Length, (atom, _) =>
+            {
+                foreach (int owner in near.Owners.Of(atom))
+                {
+                    var moments = new ClusterMoments(near.Owners.Pack(owner, electrons), order, order);
+                    TensorPrimitives.Add(models.Of(atom), moments.Multipoles, models.Of(atom));
+                    spheropoles[atom] += moments.Spheropole;
+                }
+            });
+            double[] potentials = _ewald.FieldOf(models).Potentials(sites);
+            TensorPrimitives.Add(potentials, near.Potentials(electrons, order, tolerance), potentials);
+            double shift = PointMultipoles.SpheropoleShift(_ewald.Lattice, spheropoles.Sum());
+            for (int site = 0; site < sites.TargetCount; site++)
+            {
+                potentials[sites.Offsets[site]] += shift;
+            }
+
+            return potentials;
+        }
+    }
+}

@@ -1,0 +1,49 @@
+using EwaldScf.Integrals;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>One owner's density, with what it takes to tell where it acts as a whole, through its high multipoles.</summary>
+internal sealed class OwnedDensity
+{
+    /// <summary>The order of that expansion. Its last two degrees only show that it has converged.</summary>
+    public const int FarOrder = 16;
+
+    // Envelopes are kept for bras with 1/p up to NarrowestBra · Widening^class.
+    private const double NarrowestBra = 0.05, Widening = 1.3;
+    private const int BraClasses = 64;
+
+    private readonly double[]?[] _envelopes = new double[BraClasses][];
+    private readonly double[] _logSizes;
+    private readonly double _floor;
+
+    public OwnedDensity(SourceCluster cluster, double adjoinedExponent, int modelOrder, double threshold)
+    {
+        Cluster = cluster;
+        AdjoinedExponent = adjoinedExponent;
+        Moments = new(cluster, modelOrder, FarOrder);
+        _logSizes = Array.ConvertAll(Moments.Sizes, size => Math.Log(size));
+        _floor = Math.Log(threshold) - 7;
+    }
+
+    public SourceCluster Cluster { get; }
+
+    public double AdjoinedExponent { get; }
+
+    public ClusterMoments Moments { get; }
+
+    /// <summary>Writes, by degree, the distance beyond which that and all higher multipoles are below the limit.</summary>
+    public void FindReaches(double logLimit, Span<double> reaches)
+    {
+        for (int l = FarOrder; l >= 0; l--)
+        {
+            reaches[l] = Math.Max(Math.Exp((_logSizes[l] - logLimit) / (l + 1)), l < FarOrder ? reaches[l + 1] : 0);
+        }
+    }
+
+    /// <summary>The distance beyond which a bra of this width overlaps none of the sites.</summary>
+    public double OverlapReach(double inverseExponent, double logLimit)
+    {
+        int kind = (int)Math.Clamp(Math.Ceiling(Math.Log(inverseExponent / NarrowestBra) / Math.Log(Widening)), 0, BraClasses - 1);
+        return SourceCluster.Reach(_envelopes[kind] ??= Cluster.Envelope(NarrowestBra * Math.Pow(Widening, kind), _floor), logLimit);
+    }
+}

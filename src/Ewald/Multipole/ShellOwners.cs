@@ -1,0 +1,71 @@
+using System.Runtime.InteropServices;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>
+/// Mulliken's partition of the density: each product belongs half to each of its two shells. An owner is a shell group of an atom,
+/// since shells with one adjoined exponent have one near zone.
+/// </summary>
+internal sealed class ShellOwners
+{
+    // Lighter sites change no moment beyond rounding.
+    private const double LogSmallestWeight = -38;
+
+    private readonly int[] _firstOwners;
+    private readonly List<(int Site, Vector3D Shift)>[] _shares;
+
+    public ShellOwners(ProductTable table)
+    {
+        PairList pairs = table.Pairs;
+        _firstOwners = new int[pairs.AtomSpecies.Length + 1];
+        for (int atom = 0; atom < pairs.AtomSpecies.Length; atom++)
+        {
+            _firstOwners[atom + 1] = _firstOwners[atom] + pairs.AtomSpecies[atom].Groups.Length;
+        }
+
+        AdjoinedExponents = [.. pairs.AtomSpecies.SelectMany(species => species.Groups.Select(group => group.AdjoinedExponent))];
+        _shares = [.. AdjoinedExponents.Select(_ => new List<(int, Vector3D)>())];
+        foreach (PairBatch batch in table.Batches)
+        {
+            foreach (GroupBlock block in batch.Blocks)
+            {
+                foreach (PrimitiveProduct product in block.Products)
+                {
+                    double along = batch.CentreOf(block, product);
+                    for (int lane = 0; lane < product.Count; lane++)
+                    {
+                        AtomPair pair = pairs[batch.Pairs[lane]];
+                        _shares[_firstOwners[pair.First] + block.First].Add((product.FirstSite + lane, along * pair.Separation));
+                        _shares[_firstOwners[pair.Second] + block.Second].Add((product.FirstSite + lane, (along - 1) * pair.Separation));
+                    }
+                }
+            }
+        }
+    }
+
+    public double[] AdjoinedExponents { get; }
+
+    public int Count => AdjoinedExponents.Length;
+
+    public int FirstOf(int atom) => _firstOwners[atom];
+
+    public IEnumerable<int> Of(int atom) => Enumerable.Range(_firstOwners[atom], _firstOwners[atom + 1] - _firstOwners[atom]);
+
+    /// <summary>An owner's density, around its atom.</summary>
+    public SourceCluster Pack(int owner, ChargeDistribution density)
+    {
+        var entries = new List<SourceEntry>(_shares[owner].Count);
+        foreach ((int site, Vector3D shift) in _shares[owner])
+        {
+            double logWeight = Math.Log(0.5 * density.Weight(site, density.Sites.Sites[site].Steepness));
+            if (logWeight > LogSmallestWeight)
+            {
+                entries.Add(new(density, site, shift, 0.5, logWeight));
+            }
+        }
+
+        return new(CollectionsMarshal.AsSpan(entries));
+    }
+}

@@ -1,0 +1,84 @@
+using System.Numerics.Tensors;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>
+/// All Coulomb energies of nuclei and electrons in one geometry. Every potential averages to zero over the cell, so each energy
+/// is finite on its own, and a charged cell has a uniform background. Electrons count as positive charge here, nuclei as negative.
+/// </summary>
+internal sealed class PeriodicCoulomb
+{
+    private readonly OrbitalProducts _products;
+    private readonly ChargeDistribution _nuclei;
+    private readonly Dictionary<string, IHartreeSum> _sums = [];
+    private IHartreeSum _hartree;
+
+    /// <param name="omega">The Ewald parameter; by default the quickest. No result depends on it.</param>
+    public PeriodicCoulomb(PairList pairs, IModelDensity model, double? omega = null)
+    {
+        _products = new(pairs, omega);
+        _nuclei = new(ChargeSites.At(_products.Sites.Anchors, 0), [.. pairs.AtomSpecies.Select(species => -(double)species.Basis.NuclearCharge)]);
+        for (int atom = 0; atom < _nuclei.Sites.Count; atom++)
+        {
+            _nuclei.Sites.Sites[atom] = _nuclei.Sites.Sites[atom] with { Size = -(float)_nuclei.Coefficients[atom] };
+        }
+
+        EwaldField field = _products.Ewald.FieldOf(_nuclei);
+        NuclearEnergy = 0.5 * TensorPrimitives.Dot(_nuclei.Coefficients, field.Potentials(_nuclei.Sites));
+        NuclearAttraction = MatrixOf(field.Potentials(_products.Sites));
+        _hartree = _sums[model.Name] = model.Prepare(_products, pairs.Tolerance, null);
+    }
+
+    public double NuclearEnergy { get; }
+
+    public RealSpaceMatrix NuclearAttraction { get; }
+
+    /// <summary>How many two-electron integrals over primitive products the selected model has evaluated in real space, in all.</summary>
+    public long IntegralCount => _hartree.IntegralCount;
+
+    /// <summary>Changes the model, or the tolerance of its direct sum, keeping what was computed for the earlier ones.</summary>
+    public void Select(IModelDensity model, double tolerance) =>
+        _hartree = _sums[model.Name] = model.Prepare(_products, tolerance, _sums.GetValueOrDefault(model.Name));
+
+    /// <summary>The matrix J of the selected model; the Hartree energy is ½ P·J.</summary>
+    public RealSpaceMatrix Hartree(RealSpaceMatrix density) => MatrixOf(_hartree.Potentials(Electrons(density)));
+
+    /// <summary>Adds the derivatives of the nuclear, electron–nuclear and exact Hartree energies, at a fixed density matrix.</summary>
+    public void AddDerivatives(RealSpaceMatrix density, EnergyDerivatives derivatives)
+    {
+        ChargeDistribution electrons = Electrons(density);
+        EwaldField field = _products.Ewald.FieldOf(electrons, _nuclei);
+        SourceDerivatives ofElectrons = field.Derivatives(electrons), ofNuclei = field.Derivatives(_nuclei);
+        _products.Table.AddDerivatives(density, new(_products.Sites, ofElectrons.Potentials), SeparationOperator.Identity, ofElectrons.Gradients, derivatives);
+        for (int atom = 0; atom < ofNuclei.Gradients.Length; atom++)
+        {
+            derivatives.Gradient[atom] += ofNuclei.Gradients[atom];
+        }
+
+        derivatives.Strain += ofElectrons.Strain + ofNuclei.Strain + field.KernelStrain;
+    }
+
+    /// <summary>The potential of nuclei and electrons that a positive test charge feels. On a nucleus, that nucleus is left out.</summary>
+    public double[] ElectrostaticPotential(RealSpaceMatrix density, Vector3D[] points)
+    {
+        // Points share a neighbour list with the others in a cube of this side.
+        const double Bin = 2;
+        Index3[] bins = Array.ConvertAll(points, point => (point / Bin).Round());
+        Dictionary<Index3, int> anchors = bins.Distinct().Index().ToDictionary(bin => bin.Item, bin => bin.Index);
+        var targets = new ChargeSites([.. anchors.OrderBy(bin => bin.Value).Select(bin => Bin * (Vector3D)bin.Key)], new int[points.Length], points.Length);
+        for (int point = 0; point < points.Length; point++)
+        {
+            targets.Sites[point] = new(anchors[bins[point]], points[point] - Bin * (Vector3D)bins[point], 0, Size: 0.01f);
+        }
+
+        double[] potentials = _products.Ewald.FieldOf(Electrons(density), _nuclei).Potentials(targets);
+        TensorPrimitives.Negate(potentials, potentials);
+        return potentials;
+    }
+
+    private ChargeDistribution Electrons(RealSpaceMatrix density) => _products.Table.ToHermite(_products.Sites, density);
+
+    private RealSpaceMatrix MatrixOf(double[] potentials) => _products.Table.ToMatrix(new(_products.Sites, potentials), SeparationOperator.Identity);
+}

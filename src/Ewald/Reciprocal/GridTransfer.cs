@@ -1,0 +1,142 @@
+using System.Numerics.Tensors;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+using Complex = System.Numerics.Complex;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>A site on its way to or from a grid, as a Gaussian that is followed down to exp(−Depth).</summary>
+internal readonly record struct Placement(int Site, float Depth);
+
+/// <summary>Carries sites to Fourier coefficients and back, through one grid of a ladder.</summary>
+internal sealed unsafe class GridTransfer(GridLadder ladder)
+{
+    private const int SitesPerTask = 64;
+    private const int WavesPerTask = 16384;
+
+    // Each worker spreads onto a copy of the grid. This bounds the copies' memory on a machine with many cores.
+    private const long CopyBytes = 1L << 30;
+
+    private readonly List<Memory<double>> _copies = [];
+    private Memory<double> _spectrum;
+
+    /// <summary>Adds ∫ρ exp(−iG·r) of the sites, each widened by adding smearing to its inverse exponent.</summary>
+    public void Spread(int levelIndex, ChargeDistribution source, List<Placement> placements, double smearing, Complex[] spectrum)
+    {
+        GridLevel level = ladder[levelIndex];
+        RealFft3 fft = level.Fft;
+        int tasks = (placements.Count + SitesPerTask - 1) / SitesPerTask, next = -1;
+        int copies = (int)Math.Clamp(CopyBytes / (sizeof(double) * (long)fft.ValueCount), 1, Math.Min(tasks, ParallelLoop.ThreadCount));
+        Reserve(fft, copies);
+        ChargeSites sites = source.Sites;
+        ParallelLoop.For(copies, (copy, _) =>
+        {
+            var collocation = new Collocation(sites.HighestOrder);
+            double* grid = _copies[copy].Address();
+            _copies[copy].Span[..fft.ValueCount].Clear();
+            for (int task; (task = Interlocked.Increment(ref next)) < tasks;)
+            {
+                for (int index = task * SitesPerTask; index < Math.Min(placements.Count, (task + 1) * SitesPerTask); index++)
+                {
+                    (int site, float depth) = placements[index];
+                    collocation.Spread(level, sites.Centre(site), 1 / (sites.Sites[site].InverseExponent + smearing), depth, sites.Orders[site], source.Of(site), grid);
+                }
+            }
+        });
+        ParallelLoop.For(fft.Size.X, (x, _) => GatherPlane(fft, x, copies));
+        double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount;
+        fft.Forward(_copies[0].Address(), real, imaginary);
+        ForWaves(level, (first, last) =>
+        {
+            for (int wave = first; wave < last; wave++)
+            {
+                (int plus, int minus) = level.Slots[wave];
+                spectrum[wave] += plus >= 0 ? new Complex(real[plus], imaginary[plus]) : new Complex(real[minus], -imaginary[minus]);
+            }
+        });
+    }
+
+    /// <summary>Adds the integrals of Σ_±G spectrum(G) exp(iG·r) with the widened sites, to extraOrders beyond their own, laid out by offsets.</summary>
+    public void Integrate(int levelIndex, ChargeSites sites, List<Placement> placements, double smearing, Complex[] spectrum, int extraOrders, int[] offsets, double[] potentials)
+    {
+        GridLevel level = ladder[levelIndex];
+        RealFft3 fft = level.Fft;
+        Reserve(fft, 1);
+        double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount, grid = _copies[0].Address();
+        ParallelLoop.For(2, (half, _) => _spectrum.Span.Slice(half * fft.SpectrumCount, fft.SpectrumCount).Clear());
+        ForWaves(level, (first, last) =>
+        {
+            for (int wave = first; wave < last; wave++)
+            {
+                (int plus, int minus) = level.Slots[wave];
+                if (plus >= 0)
+                {
+                    (real[plus], imaginary[plus]) = (spectrum[wave].Real, spectrum[wave].Imaginary);
+                }
+
+                if (minus >= 0)
+                {
+                    (real[minus], imaginary[minus]) = (spectrum[wave].Real, -spectrum[wave].Imaginary);
+                }
+            }
+        });
+        fft.Backward(real, imaginary, grid);
+        ParallelLoop.For(fft.Size.X, (x, _) => RepeatRowStarts(fft, grid + x * fft.PlaneSize));
+        ParallelLoop.For((placements.Count + SitesPerTask - 1) / SitesPerTask, () => new Collocation(sites.HighestOrder + extraOrders), (task, collocation) =>
+        {
+            for (int index = task * SitesPerTask; index < Math.Min(placements.Count, (task + 1) * SitesPerTask); index++)
+            {
+                (int site, float depth) = placements[index];
+                Span<double> target = potentials.AsSpan(offsets[site], offsets[site + 1] - offsets[site]);
+                collocation.Integrate(level, sites.Centre(site), 1 / (sites.Sites[site].InverseExponent + smearing), depth, sites.Orders[site] + extraOrders, grid, target);
+            }
+        });
+    }
+
+    private static void ForWaves(GridLevel level, Action<int, int> body) =>
+        ParallelLoop.For((level.Slots.Length + WavesPerTask - 1) / WavesPerTask, (task, _) => body(task * WavesPerTask, Math.Min(level.Slots.Length, (task + 1) * WavesPerTask)));
+
+    // A register may run past the end of a row, so the padding there repeats the row's start.
+    private static void RepeatRowStarts(RealFft3 fft, double* plane)
+    {
+        for (double* row = plane; row < plane + fft.PlaneSize; row += fft.Stride)
+        {
+            for (int z = 0, length = fft.Size.Z; z < Lanes.Count; z++)
+            {
+                row[length + z] = row[z];
+            }
+        }
+    }
+
+    // Sums the copies into the first, and folds what ran past the end of each row back to its start.
+    private void GatherPlane(RealFft3 fft, int x, int copies)
+    {
+        Span<double> plane = _copies[0].Span.Slice(x * fft.PlaneSize, fft.PlaneSize);
+        for (int copy = 1; copy < copies; copy++)
+        {
+            TensorPrimitives.Add(plane, _copies[copy].Span.Slice(x * fft.PlaneSize, fft.PlaneSize), plane);
+        }
+
+        for (int row = 0, length = fft.Size.Z; row < plane.Length; row += fft.Stride)
+        {
+            for (int z = row + Lanes.Count - 1; z >= row; z--)
+            {
+                plane[z] += plane[z + length];
+            }
+        }
+    }
+
+    private void Reserve(RealFft3 fft, int copies)
+    {
+        _spectrum = _spectrum.Length >= 2 * fft.SpectrumCount ? _spectrum : Simd.AllocateAligned(2 * fft.SpectrumCount);
+        for (int copy = 0; copy < copies; copy++)
+        {
+            if (copy == _copies.Count)
+            {
+                _copies.Add(default);
+            }
+
+            _copies[copy] = _copies[copy].Length >= fft.ValueCount ? _copies[copy] : Simd.AllocateAligned(fft.ValueCount);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+using System.Runtime.InteropServices;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Ewald;
+
+/// <summary>The real-space part of an Ewald sum: erfc(ωr)/r between compact sites, which are clustered by anchor.</summary>
+internal sealed class ShortRangeField
+{
+    private const int TargetsPerTask = 32;
+
+    // No target is heavier than this, so lighter sources than precision/this are not even packed.
+    private const double LogHeaviestTarget = 7;
+
+    private readonly EwaldSum _sum;
+    private readonly Vector3D[] _anchors;
+    private readonly SourceCluster[] _clusters;
+    private readonly double[][] _envelopes;
+    private readonly int _highestOrder;
+    private readonly double _reach;
+
+    public ShortRangeField(EwaldSum sum, ChargeDistribution[] sources)
+    {
+        _sum = sum;
+        _anchors = sources[0].Sites.Anchors;
+        _highestOrder = sources.Max(source => source.Sites.HighestOrder);
+        _clusters = new SourceCluster[_anchors.Length];
+        _envelopes = new double[_anchors.Length][];
+        var charges = new double[_anchors.Length];
+        double floor = Math.Log(sum.Precision) - LogHeaviestTarget;
+        ParallelLoop.For(_anchors.Length, () => new List<SourceEntry>(), (anchor, entries) =>
+        {
+            entries.Clear();
+            foreach (ChargeDistribution source in sources)
+            {
+                foreach (int index in source.Sites.ByAnchor[anchor])
+                {
+                    ref readonly ChargeSite site = ref source.Sites.Sites[index];
+                    if (sum.IsCompact(site))
+                    {
+                        charges[anchor] += source.Of(index)[0];
+                        double logWeight = Math.Log(source.Weight(index, ScaleOf(site)) * site.Sharpness);
+                        if (logWeight > floor)
+                        {
+                            entries.Add(new(source, index, site.Shift, 1, logWeight));
+                        }
+                    }
+                }
+            }
+
+            _clusters[anchor] = new(CollectionsMarshal.AsSpan(entries));
+            // The widest compact target has 1/p = 1/ω², and the kernel adds as much again.
+            _envelopes[anchor] = _clusters[anchor].Envelope(2 * sum.InverseOmegaSquared, floor);
+        });
+        Charge = charges.Sum();
+        _reach = _envelopes.Max(envelope => SourceCluster.Reach(envelope, floor));
+    }
+
+    /// <summary>The charge of the compact sources in one cell.</summary>
+    public double Charge { get; }
+
+    public long InteractionCount { get; private set; }
+
+    /// <summary>
+    /// Adds the potentials at the compact targets, laid out by offsets. Given the targets as a source of this field,
+    /// it goes one order further and returns their share of the strain derivative.
+    /// </summary>
+    public Matrix3 AddPotentials(ChargeSites targets, int[] offsets, double[] potentials, ChargeDistribution? asSource)
+    {
+        int extraOrders = asSource is null ? 0 : 1;
+        var tasksByAnchor = new (int[] Sites, Neighbour[] Neighbours)[targets.Anchors.Length][];
+        ParallelLoop.For(targets.Anchors.Length, (anchor, _) =>
+        {
+            int[] compact = Array.FindAll(targets.ByAnchor[anchor], site => site < targets.TargetCount && _sum.IsCompact(targets.Sites[site]));
+            Neighbour[] neighbours = compact.Length == 0 ? [] : NeighboursOf(targets.Anchors[anchor], _reach + compact.Max(site => targets.Sites[site].Shift.Length));
+            tasksByAnchor[anchor] = [.. compact.Chunk(TargetsPerTask).Select(chunk => (chunk, neighbours))];
+        });
+        (int[] Sites, Neighbour[] Neighbours)[] tasks = [.. tasksByAnchor.SelectMany(each => each)];
+        var strains = new Matrix3[tasks.Length];
+        List<DirectSum> workers = ParallelLoop.For(tasks.Length, () => new DirectSum(targets.HighestOrder + extraOrders + _highestOrder), (task, direct) =>
+        {
+            Span<double> buffer = stackalloc double[Monomials.CountUpTo(targets.HighestOrder + extraOrders)];
+            foreach (int index in tasks[task].Sites)
+            {
+                ChargeSite site = targets.Sites[index];
+                int order = targets.Orders[index] + extraOrders;
+                Span<double> total = potentials.AsSpan(offsets[index], Monomials.CountUpTo(order)), part = buffer[..total.Length];
+                double weight = targets.TargetWeight(index, ScaleOf(site)) * site.Sharpness * (asSource is null ? 1 : ScaleOf(site));
+                double logLimit = Math.Log(_sum.Precision / weight);
+                direct.Begin(order, site.InverseExponent);
+                foreach ((int cluster, Vector3D between) in tasks[task].Neighbours)
+                {
+                    Vector3D offset = between + site.Shift;
+                    if (!SourceCluster.Reaches(_envelopes[cluster], offset.Length, logLimit))
+                    {
+                        continue;
+                    }
+
+                    direct.Add(_clusters[cluster], offset, logLimit, _sum.InverseOmegaSquared);
+                    if (asSource is not null)
+                    {
+                        // ½ Σ f_ij ⊗ (P_i − P_j), where the shift of j is replaced by that of i, since f_ij = −f_ji.
+                        part.Clear();
+                        direct.AddTo(part);
+                        direct.AddTo(total);
+                        direct.Begin(order, site.InverseExponent);
+                        strains[task] += site.Multiplicity * Matrix3.Outer(asSource.Gradient(index, part), 0.5 * between + site.Shift);
+                    }
+                }
+
+                direct.AddTo(total);
+            }
+        });
+        InteractionCount += workers.Sum(worker => worker.InteractionCount);
+        return strains.Aggregate(Matrix3.Zero, (a, b) => a + b);
+    }
+
+    // The inverse length over which the potentials that a site feels may vary. For a point, it is that of the kernel's tail.
+    private double ScaleOf(in ChargeSite site) => site.InverseExponent > 0 ? site.Steepness : 8 * _sum.Omega;
+
+    private Neighbour[] NeighboursOf(Vector3D point, double radius)
+    {
+        var neighbours = new List<Neighbour>();
+        for (int cluster = 0; cluster < _anchors.Length; cluster++)
+        {
+            foreach (Index3 cell in _sum.Lattice.CellsWithin(point - _anchors[cluster], radius))
+            {
+                neighbours.Add(new(cluster, point - _anchors[cluster] + _sum.Lattice.ToCartesian(cell)));
+            }
+        }
+
+        return [.. neighbours];
+    }
+
+    /// <param name="Between">From the cluster's image to the target's anchor.</param>
+    private readonly record struct Neighbour(int Cluster, Vector3D Between);
+}
