@@ -15,6 +15,12 @@ internal readonly struct ComplexLanes(Lanes real, Lanes imaginary)
         get => new(Real, -Imaginary);
     }
 
+    public ComplexLanes TimesI
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(-Imaginary, Real);
+    }
+
     public Lanes NormSquared
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -26,6 +32,16 @@ internal readonly struct ComplexLanes(Lanes real, Lanes imaginary)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ComplexLanes operator *(Lanes factor, ComplexLanes a) => new(factor * a.Real, factor * a.Imaginary);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes operator -(ComplexLanes a, ComplexLanes b) => new(a.Real - b.Real, a.Imaginary - b.Imaginary);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes operator *(double factor, ComplexLanes a) => new(factor * a.Real, factor * a.Imaginary);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes operator *(ComplexLanes a, ComplexLanes b) =>
+        new(Vector.MultiplyAddEstimate(a.Real, b.Real, -a.Imaginary * b.Imaginary), Vector.MultiplyAddEstimate(a.Real, b.Imaginary, a.Imaginary * b.Real));
 
     /// <summary>this + a b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
