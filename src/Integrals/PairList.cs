@@ -21,8 +21,8 @@ internal readonly record struct AtomPair(int First, int Second, Index3 Cell, Vec
 /// </summary>
 internal sealed class PairList
 {
-    // Below this the overlaps are zero to rounding, so a smaller tolerance stores nothing more.
-    private const double SmallestStoredOverlap = 1e-16;
+    /// <summary>Below this the overlaps are zero to rounding, so a smaller tolerance stores nothing more.</summary>
+    public const double SmallestStoredOverlap = 1e-16;
 
     private readonly Dictionary<(int First, int Second, Index3 Cell), int> _indices = [];
     private readonly AtomPair[] _pairs;

@@ -23,6 +23,12 @@ internal sealed record DensitySnapshot
 
     public required bool Converged { get; init; }
 
+    /// <summary>The internal energy of this density, in hartree.</summary>
+    public required double Energy { get; init; }
+
+    /// <summary>−TS of the occupations that it was made with; null if they had no smearing.</summary>
+    public required double? EntropyTerm { get; init; }
+
     public required BlockKey[] Blocks { get; init; }
 
     /// <summary>By spin channel: the row-major blocks, one after another.</summary>

@@ -1,4 +1,6 @@
 using EwaldScf.Crystals;
+using EwaldScf.Ewald;
+using EwaldScf.Integrals;
 
 namespace EwaldScf.Scf;
 
@@ -36,5 +38,27 @@ internal sealed record ProblemSummary
     public required IReadOnlyList<string> Warnings { get; init; }
 
     /// <exception cref="InputException">The charge or the moment cannot be met.</exception>
-    public static ProblemSummary Of(Problem problem) => throw new NotImplementedException();
+    public static ProblemSummary Of(Problem problem) => Of(problem, new(problem), problem.Tolerance ?? Problem.DefaultTolerance);
+
+    public static ProblemSummary Of(Problem problem, Sampling sampling, double tolerance)
+    {
+        var electrons = ElectronCount.Of(problem);
+        ElementBasis[] atoms = [.. problem.Crystal.Atoms.Select(atom => problem.Basis[atom.Element])];
+        return new()
+        {
+            BasisFunctions = atoms.Sum(basis => basis.FunctionCount),
+            Electrons = electrons.Total,
+            CoreElectrons = atoms.Sum(basis => basis.Element - basis.NuclearCharge),
+            SpinChannels = electrons.Channels,
+            SymmetryOperations = sampling.Symmetry.Order,
+            Mesh = sampling.Mesh.Mesh,
+            IrreducibleKPoints = sampling.Mesh.Points.Length,
+            Tolerance = tolerance,
+            LatticeVectors = PairList.CountLatticeVectors(problem.Crystal, problem.Basis, tolerance),
+            MemoryBytes = MemoryEstimate.Bytes(problem, sampling, tolerance),
+            Warnings = problem.Hartree is MultipoleModel { Order: < 2 and var order }
+                ? [$"Below order 2 the multipole series need not converge, so the result at order {order} may not approach the exact one at any tolerance. Use order 4 or more."]
+                : [],
+        };
+    }
 }

@@ -5,7 +5,7 @@ namespace EwaldScf.Scf;
 /// <param name="Phase">What is still approximate, such as "rough grid, 8×8×8 mesh"; empty once the problem is solved as posed.</param>
 /// <param name="Energy">The free energy, in hartree.</param>
 /// <param name="EnergyChange">Null in the first iteration.</param>
-/// <param name="DensityChange">How far the density is from self-consistency; null in the first iteration.</param>
+/// <param name="DensityChange">How far the density is from self-consistency: the largest element of F[density] − F_in, in hartree.</param>
 /// <param name="Gap">In hartree; 0 for a metal.</param>
 /// <param name="Moment">Null with one spin channel.</param>
 internal sealed record ScfIteration(int Number, string Phase, double Energy, double? EnergyChange, double? DensityChange, double Gap, double? Moment, double Seconds);

@@ -1,3 +1,4 @@
+using EwaldScf.Formats;
 using EwaldScf.Scf;
 
 namespace EwaldScf.Cli;
@@ -18,6 +19,14 @@ internal static class ScfSession
     public static ScfResult Solve(this Session session, Problem problem, bool reusesCheckpoint = false)
     {
         ScfOptions options = session.ScfOptions(problem, showsTable: true);
-        return ScfSolver.Solve(problem, options);
+        string path = session.Folder.PathOf(CheckpointFile.Name);
+        if (session.Restart && !File.Exists(path))
+        {
+            session.Terminal.Status($"note: There is no checkpoint at {path}, so the SCF starts afresh.");
+        }
+
+        DensitySnapshot? start = session.Restart || reusesCheckpoint ? CheckpointFile.TryRead(path, session.Terminal.Warn) : null;
+        using var writer = new CheckpointWriter(path);
+        return ScfSolver.Solve(problem, options with { Start = start, Save = writer.Save });
     }
 }

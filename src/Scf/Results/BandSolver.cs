@@ -1,4 +1,5 @@
 using System.Numerics;
+using EwaldScf.Integrals;
 using EwaldScf.Numerics;
 
 namespace EwaldScf.Scf;
@@ -12,10 +13,58 @@ internal sealed record BlochStates(double[] Levels, Complex[] Vectors, double[] 
 /// <summary>Levels and states of a finished SCF at any k-points, Cartesian in 1/bohr. Threaded over the points.</summary>
 internal sealed class BandSolver(ScfResult result)
 {
+    private readonly BlochTransform _transform = new(result.Pairs);
+
+    // An SCF at Γ alone builds matrices that hold only there.
+    private IReadOnlyList<RealSpaceMatrix> Fock => field ??= result.Sampling.IsGammaOnly ? Rebuild() : result.Fock;
+
     /// <summary>By spin channel and point: the rising levels.</summary>
-    public double[][][] Levels(IReadOnlyList<Vector3D> points, CancellationToken cancellation = default) => throw new NotImplementedException($"{result}");
+    public double[][][] Levels(IReadOnlyList<Vector3D> points, CancellationToken cancellation = default) =>
+        new BlochSolver(result.Overlap, _transform, points).Levels(Fock, _ => cancellation.ThrowIfCancellationRequested());
 
     /// <summary>Calls visit(point, spin, states) once for each, from several threads at once and in no fixed order.</summary>
-    public void VisitStates(IReadOnlyList<Vector3D> points, Action<int, int, BlochStates> visit, CancellationToken cancellation = default) =>
-        throw new NotImplementedException();
+    public void VisitStates(IReadOnlyList<Vector3D> points, Action<int, int, BlochStates> visit, CancellationToken cancellation = default)
+    {
+        IReadOnlyList<RealSpaceMatrix> matrices = Fock;
+        new BlochSolver(result.Overlap, _transform, points).ForEach((batch, worker, _) =>
+        {
+            StateBatch[] channels = [.. matrices.Select(fock => worker.Solve(batch, fock, result.Pairs.FunctionCount, keep: true))];
+            for (int lane = 0; lane < channels[0].Levels.Length; lane++)
+            {
+                int point = channels[0].FirstPoint + lane;
+                DenseMatrix overlap = _transform.AtPoint(result.Overlap, points[point]);
+                for (int spin = 0; spin < channels.Length; spin++)
+                {
+                    visit(point, spin, Extract(channels[spin], lane, overlap));
+                }
+            }
+        }, _ => cancellation.ThrowIfCancellationRequested());
+    }
+
+    private RealSpaceMatrix[] Rebuild()
+    {
+        var hamiltonian = new Hamiltonian(result.Problem, result.Pairs, gammaOnly: false);
+        hamiltonian.Coulomb.Choice = (result.Problem.Hartree, result.Summary.Tolerance);
+        return hamiltonian.Build(new(result.Densities), Shortcuts.None, new(new())).Fock;
+    }
+
+    private static BlochStates Extract(StateBatch batch, int lane, DenseMatrix overlap)
+    {
+        var vectors = new DenseMatrix(batch.Levels[lane].Length, overlap.Rows, isComplex: true);
+        for (int index = 0; index < vectors.Real.Length; index++)
+        {
+            vectors.Real[index] = batch.Real[index * batch.Width + lane];
+            vectors.Imaginary![index] = batch.Imaginary?[index * batch.Width + lane] ?? 0;
+        }
+
+        DenseMatrix duals = DenseMatrix.Multiply(vectors, Operand.Plain, overlap, Operand.Transposed);
+        var states = new BlochStates(batch.Levels[lane], new Complex[vectors.Real.Length], new double[vectors.Real.Length]);
+        for (int index = 0; index < vectors.Real.Length; index++)
+        {
+            states.Vectors[index] = new(vectors.Real[index], vectors.Imaginary![index]);
+            states.Populations[index] = vectors.Real[index] * duals.Real[index] + vectors.Imaginary[index] * duals.Imaginary![index];
+        }
+
+        return states;
+    }
 }

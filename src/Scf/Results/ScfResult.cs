@@ -40,7 +40,7 @@ internal sealed record ScfResult
 
     public required bool Converged { get; init; }
 
-    /// <summary>Fock builds; 0 when a converged checkpoint of this very problem made the SCF needless.</summary>
+    /// <summary>0 when a converged checkpoint of this very problem made the SCF needless.</summary>
     public required int Iterations { get; init; }
 
     /// <summary>Every warning that the observer was given, with advice if the SCF did not converge.</summary>
@@ -80,6 +80,9 @@ internal sealed record ScfResult
     /// <summary>The most combinations of basis functions dropped at any k-point as linearly dependent.</summary>
     public required int DroppedCombinations { get; init; }
 
+    /// <summary>The two-electron integrals that the problem's Hartree model evaluated in real space for this SCF.</summary>
+    public required long IntegralCount { get; init; }
+
     public required IReadOnlyList<StageTiming> Timings { get; init; }
 
     /// <summary>The matrices live on these pairs, whose crystal is the reduced one: same frame, same atom order.</summary>
@@ -90,11 +93,16 @@ internal sealed record ScfResult
     /// <summary>By spin channel. They sum to the total density, so a single channel holds both spins.</summary>
     public required IReadOnlyList<RealSpaceMatrix> Densities { get; init; }
 
-    /// <summary>By spin channel: the matrices whose levels are reported.</summary>
+    /// <summary>By spin channel: the matrices whose levels are reported. With Γ as the whole mesh they hold at Γ alone; <see cref="BandSolver"/> sees to that.</summary>
     public required IReadOnlyList<RealSpaceMatrix> Fock { get; init; }
+
+    public required Sampling Sampling { get; init; }
+
+    /// <summary>The levels of the mesh, and how they are occupied.</summary>
+    public required Filling Filling { get; init; }
 
     /// <summary>To start another SCF from, or to save.</summary>
     public required DensitySnapshot Snapshot { get; init; }
 
-    public RealSpaceMatrix TotalDensity() => Densities.Count == 1 ? Densities[0] : Densities[0].Clone().Add(Densities[1]);
+    public RealSpaceMatrix TotalDensity() => new SpinDensity(Densities).Total;
 }

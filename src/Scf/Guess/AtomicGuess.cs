@@ -1,0 +1,49 @@
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Scf;
+
+/// <summary>Superposed densities of free atoms. A cell's charge is shared evenly among them.</summary>
+internal sealed class AtomicGuess(Problem problem, PairList pairs)
+{
+    private readonly Dictionary<Species, SphericalAtom> _atoms =
+        pairs.AtomSpecies.Distinct().ToDictionary(species => species, species => new SphericalAtom(species, problem.Charge / pairs.AtomSpecies.Length));
+
+    public RealSpaceMatrix Density() => OnSite(atom => Atom(atom).Density());
+
+    /// <summary>Up minus down.</summary>
+    public RealSpaceMatrix SpinDensity()
+    {
+        double[] moments = StartingMoments();
+        return OnSite(atom => Atom(atom).SpinDensity(moments[atom]));
+    }
+
+    private SphericalAtom Atom(int atom) => _atoms[pairs.AtomSpecies[atom]];
+
+    // The user's. Without any, Hund's rule on the atoms with an open d or f shell, or on all atoms if there are none such.
+    private double[] StartingMoments()
+    {
+        double? total = problem.Spin?.FixedMoment;
+        if (problem.Crystal.Atoms.Any(atom => atom.Moment is not null))
+        {
+            return [.. problem.Crystal.Atoms.Select(atom => atom.Moment ?? 0)];
+        }
+
+        bool innerOnly = _atoms.Values.Any(atom => atom.HasOpenInnerShell);
+        double[] moments = [.. pairs.AtomSpecies.Select(species => innerOnly && !_atoms[species].HasOpenInnerShell ? 0 : _atoms[species].UnpairedElectrons)];
+        double sum = moments.Sum();
+        return total is null ? moments : [.. moments.Select(moment => total.Value * (sum > 0 ? moment / sum : 1.0 / moments.Length))];
+    }
+
+    private RealSpaceMatrix OnSite(Func<int, double[]> block)
+    {
+        var matrix = new RealSpaceMatrix(pairs);
+        for (int atom = 0; atom < pairs.AtomSpecies.Length; atom++)
+        {
+            pairs.TryFind(atom, atom, Index3.Zero, out int pair, out _);
+            block(atom).CopyTo(matrix.Block(pair));
+        }
+
+        return matrix;
+    }
+}

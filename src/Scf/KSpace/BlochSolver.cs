@@ -1,0 +1,91 @@
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Scf;
+
+/// <summary>Solves F(k) c = ε S(k) c at a list of Cartesian k-points, in batches that are handed to workers.</summary>
+internal sealed class BlochSolver
+{
+    /// <summary>The most that is spent on keeping orthonormal bases between passes, and again on keeping vectors within one.</summary>
+    public const long CacheBytes = 128 << 20;
+
+    // With fewer points than threads, matrices above this size are better served by threads inside the linear algebra.
+    private const int ThreadedSize = 200;
+
+    private readonly OrthonormalBasis?[] _bases;
+    private readonly IBlochWorker?[] _laneWorkers = new IBlochWorker?[ParallelLoop.ThreadCount];
+    private readonly bool _inLanes;
+    private long _cachedBytes;
+
+    public BlochSolver(RealSpaceMatrix overlap, BlochTransform transform, IReadOnlyList<Vector3D> points)
+    {
+        Overlap = overlap;
+        Transform = transform;
+        Points = points;
+        _bases = new OrthonormalBasis?[points.Count];
+        _inLanes = overlap.Pairs.FunctionCount <= BatchedEigensolver.LargestSize && points.Count > Math.Max(1, Lanes.Count / 4);
+    }
+
+    public RealSpaceMatrix Overlap { get; }
+
+    public BlochTransform Transform { get; }
+
+    public IReadOnlyList<Vector3D> Points { get; }
+
+    /// <summary>The points in a batch.</summary>
+    public int Width => _inLanes ? Lanes.Count : 1;
+
+    public int BatchCount => (Points.Count + Width - 1) / Width;
+
+    /// <summary>Calls body(batch, worker, worker's number) for each batch, and progress with the fraction that is done.</summary>
+    public void ForEach(Action<int, IBlochWorker, int> body, Action<double> progress)
+    {
+        var pointWorkers = new IBlochWorker?[_laneWorkers.Length];
+        int done = 0;
+        void Run(int batch, int number)
+        {
+            body(batch, _inLanes ? _laneWorkers[number] ??= new LaneWorker(this) : pointWorkers[number] ??= new PointWorker(this), number);
+            progress((double)Interlocked.Increment(ref done) / BatchCount);
+        }
+
+        if (BatchCount >= ParallelLoop.ThreadCount || Overlap.Pairs.FunctionCount < ThreadedSize)
+        {
+            ParallelLoop.For(BatchCount, Run);
+            return;
+        }
+
+        for (int batch = 0; batch < BatchCount; batch++)
+        {
+            Run(batch, 0);
+        }
+    }
+
+    /// <summary>By spin channel and point: all levels, rising.</summary>
+    public double[][][] Levels(IReadOnlyList<RealSpaceMatrix> fock, Action<double> progress)
+    {
+        double[][][] levels = [.. fock.Select(_ => new double[Points.Count][])];
+        ForEach((batch, worker, _) =>
+        {
+            for (int spin = 0; spin < fock.Count; spin++)
+            {
+                worker.Solve(batch, fock[spin], 0, keep: false).Levels.CopyTo(levels[spin], batch * Width);
+            }
+        }, progress);
+        return levels;
+    }
+
+    /// <summary>Kept for later passes while there is room; the first always is.</summary>
+    public OrthonormalBasis BasisAt(int point)
+    {
+        if (_bases[point] is { } kept)
+        {
+            return kept;
+        }
+
+        DenseMatrix overlap = Transform.AtPoint(Overlap, Points[point]);
+        var basis = new OrthonormalBasis(overlap, LinearDependence.Threshold);
+        long bytes = sizeof(double) * (overlap.IsComplex ? 2L : 1L) * overlap.Real.Length;
+        _bases[point] = Interlocked.Add(ref _cachedBytes, bytes) <= Math.Max(CacheBytes, bytes) ? basis : null;
+        return basis;
+    }
+}

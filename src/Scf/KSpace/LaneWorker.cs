@@ -1,0 +1,169 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Scf;
+
+/// <summary>Solves small matrices with one k-point in each SIMD lane. A point whose overlap is nearly singular is redone on its own.</summary>
+internal sealed class LaneWorker(BlochSolver solver) : IBlochWorker
+{
+    private readonly int _size = solver.Overlap.Pairs.FunctionCount;
+    private readonly BatchedEigensolver _eigensolver = new(solver.Overlap.Pairs.FunctionCount);
+    private readonly Lanes[] _phases = new Lanes[2 * solver.Overlap.Pairs.Count];
+    private readonly Lanes[] _scratch = new Lanes[2 * Math.Max(solver.Transform.LargestBlock, solver.Overlap.Pairs.FunctionCount)];
+    private readonly Lanes[] _weights = new Lanes[solver.Overlap.Pairs.FunctionCount];
+    private readonly PointWorker _single = new(solver);
+    private double[] _real = [], _imaginary = [];
+    private int _phased = -1, _factored = -1, _singularLanes;
+
+    public StateBatch Solve(int batch, RealSpaceMatrix fock, int bands, bool keep)
+    {
+        int first = batch * Lanes.Count, count = Math.Min(Lanes.Count, solver.Points.Count - first), length = bands * _size * Lanes.Count;
+        LoadPhases(first);
+        if (_factored != batch)
+        {
+            solver.Transform.InLanes(solver.Overlap, _phases, _eigensolver.OverlapReal, _eigensolver.OverlapImaginary, _scratch);
+            (_singularLanes, _factored) = (_eigensolver.FactorOverlap(LinearDependence.Threshold) & ((1 << count) - 1), batch);
+        }
+
+        if (!keep && _real.Length < length)
+        {
+            (_real, _imaginary) = (new double[length], new double[length]);
+        }
+
+        var states = new StateBatch(first, Lanes.Count, new double[count][], bands, keep ? new double[length] : _real, keep ? new double[length] : _imaginary);
+        if (BitOperations.PopCount((uint)_singularLanes) < count)
+        {
+            solver.Transform.InLanes(fock, _phases, _eigensolver.MatrixReal, _eigensolver.MatrixImaginary, _scratch);
+            _eigensolver.Solve(bands);
+            MemoryMarshal.Cast<Lanes, double>(_eigensolver.VectorsReal)[..length].CopyTo(states.Real);
+            MemoryMarshal.Cast<Lanes, double>(_eigensolver.VectorsImaginary)[..length].CopyTo(states.Imaginary);
+        }
+
+        ReadOnlySpan<double> values = MemoryMarshal.Cast<Lanes, double>(_eigensolver.Values);
+        for (int lane = 0; lane < count; lane++)
+        {
+            if ((_singularLanes >> lane & 1) != 0)
+            {
+                Insert(_single.Solve(first + lane, fock, bands, keep), lane, states);
+                continue;
+            }
+
+            states.Levels[lane] = new double[_size];
+            for (int band = 0; band < _size; band++)
+            {
+                states.Levels[lane][band] = values[band * Lanes.Count + lane];
+            }
+        }
+
+        return states;
+    }
+
+    public double AddDensity(StateBatch states, StateWeight weight, RealSpaceMatrix target)
+    {
+        Span<double> weights = MemoryMarshal.Cast<Lanes, double>(_weights.AsSpan());
+        weights.Clear();
+        int bands = 0;
+        for (int lane = 0; lane < states.Levels.Length; lane++)
+        {
+            for (int band = 0; band < Math.Min(states.Bands, states.Levels[lane].Length); band++)
+            {
+                weights[band * Lanes.Count + lane] = weight(states.FirstPoint + lane, band, states.Levels[lane][band]);
+                bands = weights[band * Lanes.Count + lane] != 0 ? Math.Max(bands, band + 1) : bands;
+            }
+        }
+
+        ReadOnlySpan<Lanes> real = MemoryMarshal.Cast<double, Lanes>(states.Real), imaginary = MemoryMarshal.Cast<double, Lanes>(states.Imaginary);
+        // The eigensolver's input is free between solves, and has the right shape for P(k).
+        OuterProducts(real, imaginary, bands, _eigensolver.MatrixReal, _eigensolver.MatrixImaginary);
+        LoadPhases(states.FirstPoint);
+        solver.Transform.AddFromLanes(_eigensolver.MatrixReal, _eigensolver.MatrixImaginary, _phases, target, _scratch);
+        return LargestNorm(real, imaginary, bands);
+    }
+
+    private void LoadPhases(int first)
+    {
+        if (_phased == first)
+        {
+            return;
+        }
+
+        Span<double> k = stackalloc double[3 * Lanes.Count];
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            Vector3D point = solver.Points[Math.Min(first + lane, solver.Points.Count - 1)];
+            (k[lane], k[Lanes.Count + lane], k[2 * Lanes.Count + lane]) = (point.X, point.Y, point.Z);
+        }
+
+        solver.Transform.LanePhases(new(k), new(k[Lanes.Count..]), new(k[(2 * Lanes.Count)..]), _phases);
+        _phased = first;
+    }
+
+    private void Insert(StateBatch single, int lane, StateBatch states)
+    {
+        states.Levels[lane] = single.Levels[0];
+        for (int index = 0; index < states.Bands * _size; index++)
+        {
+            bool held = index < single.Bands * _size;
+            states.Real[index * Lanes.Count + lane] = held ? single.Real[index] : 0;
+            states.Imaginary![index * Lanes.Count + lane] = held ? single.Imaginary?[index] ?? 0 : 0;
+        }
+    }
+
+    // P_μν = Σ_band weight · c_μ c_ν*, as a packed lower triangle.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void OuterProducts(ReadOnlySpan<Lanes> real, ReadOnlySpan<Lanes> imaginary, int bands, Span<Lanes> lowerReal, Span<Lanes> lowerImaginary)
+    {
+        int size = _size;
+        Span<Lanes> weighted = _scratch;
+        for (int row = 0, packed = 0; row < size; row++)
+        {
+            for (int band = 0; band < bands; band++)
+            {
+                weighted[2 * band] = _weights[band] * real[band * size + row];
+                weighted[2 * band + 1] = _weights[band] * imaginary[band * size + row];
+            }
+
+            for (int column = 0; column <= row; column++, packed++)
+            {
+                Lanes realReal = default, imaginaryImaginary = default, imaginaryReal = default, realImaginary = default;
+                for (int band = 0, index = column; band < bands; band++, index += size)
+                {
+                    Lanes a = weighted[2 * band], b = weighted[2 * band + 1], c = real[index], d = imaginary[index];
+                    realReal = Vector.MultiplyAddEstimate(a, c, realReal);
+                    imaginaryImaginary = Vector.MultiplyAddEstimate(b, d, imaginaryImaginary);
+                    imaginaryReal = Vector.MultiplyAddEstimate(b, c, imaginaryReal);
+                    realImaginary = Vector.MultiplyAddEstimate(a, d, realImaginary);
+                }
+
+                lowerReal[packed] = realReal + imaginaryImaginary;
+                lowerImaginary[packed] = imaginaryReal - realImaginary;
+            }
+        }
+    }
+
+    private double LargestNorm(ReadOnlySpan<Lanes> real, ReadOnlySpan<Lanes> imaginary, int bands)
+    {
+        Lanes largest = default;
+        for (int band = 0; band < bands; band++)
+        {
+            Lanes norm = default;
+            for (int index = band * _size; index < (band + 1) * _size; index++)
+            {
+                norm += real[index] * real[index] + imaginary[index] * imaginary[index];
+            }
+
+            largest = Vector.Max(largest, Vector.ConditionalSelect(Vector.Equals(_weights[band], Lanes.Zero), Lanes.Zero, norm));
+        }
+
+        double result = 0;
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            result = Math.Max(result, largest[lane]);
+        }
+
+        return result;
+    }
+}

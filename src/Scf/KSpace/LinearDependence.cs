@@ -1,0 +1,26 @@
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Scf;
+
+/// <summary>How near the overlap matrix comes to being singular, and what that asks of the pair tolerance.</summary>
+internal static class LinearDependence
+{
+    /// <summary>Eigenvectors of S(k) with smaller eigenvalues are dropped.</summary>
+    public const double Threshold = 1e-6;
+
+    /// <summary>An occupied state with a larger c†c is made of overlap eigenvalues under 1e-4: an artefact, not an orbital.</summary>
+    public const double CollapsedNorm = 1e4;
+
+    /// <summary>The smallest eigenvalue of S(k) over some k-points.</summary>
+    public static double SmallestEigenvalue(RealSpaceMatrix overlap, BlochTransform transform, IReadOnlyList<Vector3D> points)
+    {
+        var smallest = new double[points.Count];
+        ParallelLoop.For(points.Count, (point, _) => smallest[point] = LinearAlgebra.Diagonalize(transform.AtPoint(overlap, points[point]), 0).Values[0]);
+        return smallest.Min();
+    }
+
+    /// <summary>The largest power of ten that is a safe tolerance for this smallest eigenvalue.</summary>
+    public static double SafeTolerance(double smallestEigenvalue) =>
+        double.Parse($"1e{Math.Floor(Math.Log10(Tune.Get("SAFE", 1e-6) * Math.Max(smallestEigenvalue, Threshold)) + 1e-9)}");
+}

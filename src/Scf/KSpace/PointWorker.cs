@@ -1,0 +1,50 @@
+using System.Numerics.Tensors;
+using EwaldScf.Integrals;
+using EwaldScf.Numerics;
+
+namespace EwaldScf.Scf;
+
+/// <summary>Solves one k-point at a time with the dense linear algebra, in real arithmetic where the phases are real.</summary>
+internal sealed class PointWorker(BlochSolver solver) : IBlochWorker
+{
+    private (int Point, OrthonormalBasis Basis)? _current;
+
+    public StateBatch Solve(int batch, RealSpaceMatrix fock, int bands, bool keep)
+    {
+        if (_current?.Point != batch)
+        {
+            _current = (batch, solver.BasisAt(batch));
+        }
+
+        (double[] levels, DenseMatrix vectors) = _current.Value.Basis.Solve(solver.Transform.AtPoint(fock, solver.Points[batch]), Math.Min(bands, _current.Value.Basis.Size));
+        return new(batch, 1, [levels], vectors.Rows, vectors.Real, vectors.Imaginary);
+    }
+
+    public double AddDensity(StateBatch states, StateWeight weight, RealSpaceMatrix target)
+    {
+        int n = target.Pairs.FunctionCount;
+        double[] weights = [.. Enumerable.Range(0, states.Bands).Select(band => weight(states.FirstPoint, band, states.Levels[0][band]))];
+        int bands = Array.FindLastIndex(weights, each => each != 0) + 1;
+        if (bands == 0)
+        {
+            return 0;
+        }
+
+        var weighted = new DenseMatrix(bands, n, states.Imaginary is not null);
+        double largest = 0;
+        for (int band = 0; band < bands; band++)
+        {
+            double Weigh(double[] source, double[] scaled)
+            {
+                TensorPrimitives.Multiply(source.AsSpan(band * n, n), weights[band], scaled.AsSpan(band * n, n));
+                return TensorPrimitives.SumOfSquares<double>(source.AsSpan(band * n, n));
+            }
+
+            largest = Math.Max(largest, Weigh(states.Real, weighted.Real) + (states.Imaginary is null ? 0 : Weigh(states.Imaginary, weighted.Imaginary!)));
+        }
+
+        DenseMatrix density = DenseMatrix.Multiply(weighted, Operand.Transposed, new(bands, n, states.Real, states.Imaginary), Operand.Conjugated, lowerOnly: true);
+        solver.Transform.AddFromPoint(density, solver.Points[states.FirstPoint], target);
+        return largest;
+    }
+}

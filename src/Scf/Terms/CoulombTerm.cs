@@ -1,0 +1,35 @@
+using EwaldScf.Ewald;
+using EwaldScf.Integrals;
+
+namespace EwaldScf.Scf;
+
+/// <summary>
+/// E = E_nuclear + P·V + ½ P·J[P]. Every potential averages to zero over the cell, so a charged cell has its uniform background
+/// without a further term. The derivatives are always those of the gaussian model.
+/// </summary>
+internal sealed class CoulombTerm(PairList pairs) : IEnergyTerm
+{
+    /// <summary>The model of J, and its tolerance. That may be another than the pairs', if it stores the same ones.</summary>
+    public (IModelDensity Model, double Tolerance) Choice { get; set; } = (new GaussianModel(), pairs.Tolerance);
+
+    /// <summary>The two-electron integrals that the chosen model has evaluated, over all its builds.</summary>
+    public long IntegralCount { get; private set; }
+
+    public Shortcuts Shortcut => Choice.Model is GaussianModel ? Shortcuts.None : Shortcuts.GaussianModel;
+
+    private PeriodicCoulomb Sums => field ??= new(pairs, new GaussianModel());
+
+    public string Stage(bool shortcut) => shortcut || Shortcut == Shortcuts.None ? "coulomb" : Choice.Model.Name;
+
+    public TermValue Evaluate(SpinDensity density, bool shortcut)
+    {
+        Sums.Select(shortcut ? new GaussianModel() : Choice.Model, Choice.Tolerance);
+        long before = Sums.IntegralCount;
+        RealSpaceMatrix total = density.Total, hartree = Sums.Hartree(total);
+        IntegralCount += shortcut ? 0 : Sums.IntegralCount - before;
+        var energy = new EnergyParts { Nuclear = Sums.NuclearEnergy, ElectronNuclear = total.Dot(Sums.NuclearAttraction), Hartree = total.Dot(hartree) / 2 };
+        return new(energy, [hartree, Sums.NuclearAttraction]);
+    }
+
+    public void AddDerivatives(SpinDensity density, EnergyDerivatives derivatives) => Sums.AddDerivatives(density.Total, derivatives);
+}
