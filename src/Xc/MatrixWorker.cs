@@ -14,6 +14,9 @@ internal sealed class BatchFields(Batch batch, int channels)
     public double Energy { get; set; }
 
     public double Electrons { get; set; }
+
+    /// <summary>The last change in the densities times the potentials before it: the change in the energy, to first order.</summary>
+    public double LinearChange { get; set; }
 }
 
 /// <summary>One pass over the grid: it adds a change in the density matrices to the fields, and the change that follows to the potential's matrices.</summary>
@@ -43,6 +46,7 @@ internal sealed unsafe class MatrixWorker<T>
     public void Run(MatrixPass pass, Batch batch, BatchFields state)
     {
         _functions.Select(batch, pass.Threshold, pass.Layout.FoldsImages);
+        state.LinearChange = 0;
         if (_functions.Count == 0)
         {
             return;
@@ -81,7 +85,7 @@ internal sealed unsafe class MatrixWorker<T>
     // Replaces the changes in a tile's densities by those in its potentials.
     private void Respond(Batch batch, BatchFields state, int firstPoint, int channels, Vector<T>* fields)
     {
-        Lanes energy = default, electrons = default;
+        Lanes energy = default, electrons = default, linear = default;
         for (int point = 0; point < Precision<T>.TilePoints; point += Lanes.Count)
         {
             int start = (firstPoint + point) / Lanes.Count * channels;
@@ -89,7 +93,9 @@ internal sealed unsafe class MatrixWorker<T>
             var weights = new Lanes(batch.Weights, firstPoint + point);
             for (int channel = 0; channel < channels; channel++)
             {
-                densities[channel] += TileField<T>.Read(fields + channel * TileField<T>.Length, point);
+                Field change = TileField<T>.Read(fields + channel * TileField<T>.Length, point);
+                densities[channel] += change;
+                linear += change.Dot(state.Potentials[start + channel]);
                 electrons += weights * densities[channel].Value;
             }
 
@@ -104,5 +110,6 @@ internal sealed unsafe class MatrixWorker<T>
 
         state.Energy += Vector.Sum(energy);
         state.Electrons += Vector.Sum(electrons);
+        state.LinearChange += Vector.Sum(linear);
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using EwaldScf.Integrals;
 using EwaldScf.Numerics;
 
@@ -16,7 +17,7 @@ internal sealed record XcResult(double Energy, IReadOnlyList<RealSpaceMatrix> Ma
 internal sealed class XcIntegrator
 {
     // Single precision is good to 1e-7 of a change, so the changes since the last whole build may add up to this.
-    private const double LargestDrift = 0.02;
+    private const double LargestDrift = 0.1;
 
     // Each change is screened at least this finely relative to itself, so its error vanishes as an SCF converges.
     private const double LoosestScreening = 1e-5;
@@ -76,7 +77,10 @@ internal sealed class XcIntegrator
         work.Drift += change;
         if (work.Drift < LargestDrift)
         {
-            Run(work, _singleWorkers, Math.Min(LoosestScreening, _screening / change));
+            double linearChange = work.LinearChange();
+            Run(work, _singleWorkers, Math.Min(LoosestScreening, 10 * _screening / change));
+            // The last matrices give the first-order change in the energy in full, so the looser screening costs only in second order.
+            work.Correction += linearChange - work.Fields.Sum(fields => fields.LinearChange);
         }
         else
         {
@@ -94,7 +98,7 @@ internal sealed class XcIntegrator
 
         work.Previous = [.. densities.Select(density => density.Clone())];
         return new(
-            work.Fields.Sum(fields => fields.Energy),
+            work.Fields.Sum(fields => fields.Energy) + work.Correction,
             [.. work.Matrices.Select(rows => _pairs.Orbits.Symmetrise(work.Layout.CollectSymmetric(rows)).Truncate())],
             work.Fields.Sum(fields => fields.Electrons));
     }
@@ -155,13 +159,19 @@ internal sealed class XcIntegrator
         /// <summary>The sum of the largest changes since the last whole build.</summary>
         public double Drift { get; set; }
 
+        /// <summary>What the energy on the grid has missed of those changes.</summary>
+        public double Correction { get; set; }
+
         /// <summary>Fills <see cref="Changes"/>, and returns the size of the largest.</summary>
         public double Spread(IReadOnlyList<RealSpaceMatrix> densities, RealSpaceMatrix[]? subtracted) =>
             densities.Select((density, channel) => Layout.Spread(density, subtracted?[channel], Changes[channel])).Max();
 
+        /// <summary>The changes times the matrices. Each of those still lacks its transpose.</summary>
+        public double LinearChange() => 2 * Changes.Zip(Matrices, (change, matrix) => TensorPrimitives.Dot<double>(change, matrix)).Sum();
+
         public void Reset()
         {
-            Drift = 0;
+            (Drift, Correction) = (0, 0);
             Array.ForEach(Matrices, Array.Clear);
             ParallelLoop.For(Fields.Length, (index, _) =>
             {

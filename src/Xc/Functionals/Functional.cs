@@ -12,6 +12,8 @@ internal readonly record struct Field(Lanes Value, Lanes X, Lanes Y, Lanes Z)
     public static Field operator -(in Field a, in Field b) => new(a.Value - b.Value, a.X - b.X, a.Y - b.Y, a.Z - b.Z);
 
     public static Field operator *(Lanes factor, in Field a) => new(factor * a.Value, factor * a.X, factor * a.Y, factor * a.Z);
+
+    public Lanes Dot(in Field other) => Value * other.Value + X * other.X + Y * other.Y + Z * other.Z;
 }
 
 /// <summary>The exchange–correlation energy per volume e(ρ, ∇ρ), and its derivatives.</summary>
