@@ -61,25 +61,30 @@ internal sealed class GridFrame
     private static Matrix3 ChooseEdges(Lattice lattice)
     {
         var edges = new List<Vector3D>();
-        for (int code = 0; code < 125; code++)
+        for (int code = 0; code < 343; code++)
         {
-            var cell = new Index3(code % 5 - 2, code / 5 % 5 - 2, code / 25 - 2);
-            if (cell.IsPositive && ((cell.X | cell.Y | cell.Z) & 1) == 1)
+            // A rhombohedral lattice needs three times a reduced vector to reach along its axis.
+            var cell = new Index3(code % 7 - 3, code / 7 % 7 - 3, code / 49 - 3);
+            if (cell.IsPositive && ((Vector3D)cell).LengthSquared <= 14)
             {
                 edges.Add(lattice.ToCartesian(cell));
             }
         }
 
+        Vector3D[] units = [.. edges.ConvertAll(Unit)];
         (Matrix3 best, double lowest) = (lattice.Vectors, double.PositiveInfinity);
-        for (int i = 0; i < edges.Count; i++)
+        for (int i = 0; i < units.Length; i++)
         {
             for (int j = 0; j < i; j++)
             {
-                for (int k = 0; k < j && Skew(edges[i], edges[j]) < lowest; k++)
+                double firstSkew = Skew(units[i], units[j]);
+                for (int k = 0; k < j && firstSkew < lowest; k++)
                 {
-                    var triple = new Matrix3(edges[i], edges[j], edges[k]);
-                    double penalty = Penalty(triple, lattice.Volume);
-                    (best, lowest) = penalty < lowest ? (triple, penalty) : (best, lowest);
+                    double penalty = firstSkew + Skew(units[j], units[k]) + Skew(units[k], units[i]);
+                    if (penalty < lowest && (penalty += ShapePenalty(new(edges[i], edges[j], edges[k]), lattice.Volume)) < lowest)
+                    {
+                        (best, lowest) = (new(edges[i], edges[j], edges[k]), penalty);
+                    }
                 }
             }
         }
@@ -87,17 +92,17 @@ internal sealed class GridFrame
         return best;
     }
 
-    private static double Penalty(Matrix3 edges, double cellVolume)
+    // Right angles that are off by up to 2° count as exact.
+    private static double Skew(Vector3D a, Vector3D b) => double.MaxNative(0, Math.Abs(a.Dot(b)) - 0.035);
+
+    // A cube of four cells (fcc) beats any other box, and else the smaller box wins.
+    private static double ShapePenalty(Matrix3 edges, double cellVolume)
     {
         (Vector3D a, Vector3D b, Vector3D c) = edges;
         double cells = Math.Round(Math.Abs(edges.Determinant) / cellVolume);
-        bool isCube = Math.Max(a.Length, Math.Max(b.Length, c.Length)) < 1.13 * Math.Min(a.Length, Math.Min(b.Length, c.Length));
-        return cells == 0 ? double.PositiveInfinity
-            : Skew(a, b) + Skew(b, c) + Skew(c, a) + 0.006 * cells + (isCube ? 0 : 0.04) + TieBreak(a) + TieBreak(b) + TieBreak(c);
+        bool isCube = cells <= 4 && Math.Max(a.Length, Math.Max(b.Length, c.Length)) < 1.13 * Math.Min(a.Length, Math.Min(b.Length, c.Length));
+        return cells == 0 ? double.PositiveInfinity : 0.006 * cells + (isCube ? 0 : 0.1) + TieBreak(a) + TieBreak(b) + TieBreak(c);
     }
-
-    // Right angles that are off by up to 2° count as exact.
-    private static double Skew(Vector3D a, Vector3D b) => Math.Max(0, a.Dot(b) * a.Dot(b) / (a.LengthSquared * b.LengthSquared) - 0.0012);
 
     // Among edges that the lattice's symmetry makes alike, an arbitrary direction decides the same way before and after a strain.
     private static double TieBreak(Vector3D edge) => 1e-8 * Math.Abs(Unit(edge).Dot(new(0.83, 0.47, 0.29)));
