@@ -14,6 +14,7 @@ internal static class Program
         {
             RunCommand.Create(frame),
             CheckCommand.Create(frame),
+            SweepCommand.Create(frame),
             BasisCommand.Create(frame),
         };
         ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });

@@ -11,8 +11,11 @@ namespace EwaldScf.Cli;
 /// <summary>One command on one input: its options, its output folder and its result.json.</summary>
 internal sealed class Session(ParseResult arguments, CommonOptions options, Terminal terminal, CancellationToken cancellation) : IDisposable
 {
+    private const string ResultName = "result.json";
+
     private readonly long _start = Stopwatch.GetTimestamp();
     private readonly JsonObject _timings = [];
+    private readonly HashSet<string> _notes = [];
     private InputDocument? _document;
     private OutputFolder? _folder;
 
@@ -86,17 +89,17 @@ internal sealed class Session(ParseResult arguments, CommonOptions options, Term
 
     public void Show(Remarks remarks)
     {
-        remarks.Notes.ForEach(note => Terminal.Status($"note: {note}"));
+        remarks.Notes.FindAll(_notes.Add).ForEach(note => Terminal.Status($"note: {note}"));
         remarks.Warnings.ForEach(Terminal.Warn);
     }
 
-    /// <param name="share">See <see cref="OutputFolder"/>. It names the log too.</param>
-    public OutputFolder OpenFolder(string? share = null)
+    /// <param name="subfolder">For a process that does one part of the work, beside others.</param>
+    public OutputFolder OpenFolder(string subfolder = "")
     {
         string backEnd = LinearAlgebra.Name;
-        _folder = new(FolderPath, share);
+        _folder = new(Path.Combine(FolderPath, subfolder));
         Terminal.StartLog(
-            _folder.PathOf($"{share ?? "run"}.log"),
+            _folder.PathOf("run.log"),
             $"ewaldscf {ProgramVersion} {string.Join(' ', Arguments.Tokens)}\n{ParallelLoop.ThreadCount} threads, {Lanes.Count} SIMD lanes, linear algebra: {backEnd}");
         return _folder;
     }
@@ -150,21 +153,24 @@ internal sealed class Session(ParseResult arguments, CommonOptions options, Term
         }
         finally
         {
-            if (Terminal.IsOutputReserved)
-            {
-                Terminal.Output.Write(text);
-            }
-            else if (JsonPath is not null)
-            {
-                AtomicFile.Write(JsonPath, text);
-            }
+            WriteJson(text);
         }
 
         return converged ? ExitCode.Done : ExitCode.NotConverged;
     }
 
-    /// <summary>The name of the result file; a share of the work has its own.</summary>
-    public string ResultName { get; set; } = "result.json";
+    /// <summary>Writes to where --json says, if anywhere.</summary>
+    public void WriteJson(string text)
+    {
+        if (Terminal.IsOutputReserved)
+        {
+            Terminal.Output.Write(text);
+        }
+        else if (JsonPath is not null)
+        {
+            AtomicFile.Write(JsonPath, text);
+        }
+    }
 
     public void Dispose()
     {

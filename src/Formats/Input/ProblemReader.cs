@@ -71,7 +71,7 @@ internal static class ProblemReader
         return problem;
     }
 
-    private static double ReadTolerance(InputNode node) =>
+    public static double ReadTolerance(InputNode node) =>
         node.AsNumber() >= 1
             ? throw node.Mismatch("below 1", $"It is the overlap itself: for CRYSTAL's TOLINTEG {node.Text}, write 1e-{node.Text}.")
             : node.AsNumber(1e-60, 1e-2);

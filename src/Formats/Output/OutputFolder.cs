@@ -5,15 +5,14 @@ internal sealed class OutputFolder : IDisposable
 {
     private readonly FileStream _lock;
 
-    /// <param name="share">Names a part of the work with a lock of its own, whose files no other part writes.</param>
     /// <exception cref="IOException">The folder is in use or cannot be written.</exception>
-    public OutputFolder(string path, string? share = null)
+    public OutputFolder(string path)
     {
         Path = path;
         try
         {
             Directory.CreateDirectory(path);
-            _lock = new(PathOf(share is null ? ".lock" : $".{share}.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            _lock = new(PathOf(".lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (IOException exception) when (IsHeld(exception))
         {
@@ -26,10 +25,7 @@ internal sealed class OutputFolder : IDisposable
 
         try
         {
-            if (share is null)
-            {
-                Array.ForEach(Directory.GetFiles(path, AtomicFile.LeftoverPattern), File.Delete);
-            }
+            Array.ForEach(Directory.GetFiles(path, AtomicFile.LeftoverPattern), File.Delete);
 
             // Find a full disk now, not after the calculation.
             using var probe = new FileStream(PathOf($".{Random.Shared.Next():x8}.partial"), FileMode.CreateNew, FileAccess.Write, FileShare.Read, 0, FileOptions.DeleteOnClose);

@@ -1,0 +1,50 @@
+using EwaldScf.Ewald;
+using EwaldScf.Scf;
+
+namespace EwaldScf.Workflows;
+
+/// <summary>The SCFs of a sweep, one after another. Each is converged in its own right, but starts from a neighbour and shares its work.</summary>
+internal sealed class ScfSeries
+{
+    private SharedWork _shared = new();
+    private Finished? _last;
+
+    // The highest order at the latest tolerance: of all the points so far, the nearest to the limit.
+    private Finished? _best;
+
+    /// <param name="family">Equal for problems that differ only in the tolerance and the order.</param>
+    /// <param name="options">Its Start serves if no earlier point does.</param>
+    public ScfResult Solve(Problem problem, int family, ScfOptions options)
+    {
+        Finished? neighbour = _last?.Problem.Tolerance == problem.Tolerance ? _last : _best;
+        DensitySnapshot? start = neighbour is not null && (neighbour.Family == family || HaveOneSolution(neighbour.Problem, problem)) ? neighbour.Snapshot : options.Start;
+        ScfResult result;
+        try
+        {
+            result = ScfSolver.Solve(problem, options with { Start = start is null ? null : start with { Converged = false }, Shared = _shared });
+        }
+        catch
+        {
+            // Work that was left half done must not reach the next point.
+            _shared = new();
+            throw;
+        }
+
+        if (result.Converged)
+        {
+            _last = new(problem, family, result.Snapshot);
+            _best = _best is null || _best.Family != family || _best.Problem.Tolerance != problem.Tolerance || Order(problem) > Order(_best.Problem) ? _last : _best;
+        }
+
+        return result;
+    }
+
+    private static int Order(Problem problem) => (problem.Hartree as MultipoleModel)?.Order ?? int.MaxValue;
+
+    // A magnet has several self-consistent states and stays in the one it starts near, and a limit on the iterations
+    // counts from the start: for these, only the start of a cold run gives the answer of a cold run.
+    private static bool HaveOneSolution(Problem first, Problem second) =>
+        first.Spin is null && second.Spin is null && first.MaximumIterations == second.MaximumIterations && first.Convergence == second.Convergence;
+
+    private sealed record Finished(Problem Problem, int Family, DensitySnapshot Snapshot);
+}
