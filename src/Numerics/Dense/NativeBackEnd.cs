@@ -97,8 +97,8 @@ internal sealed unsafe class NativeBackEnd : ILinearAlgebraBackEnd
             return new(values, new(vectorCount, n, matrix.Real[..(vectorCount * n)], null));
         }
 
-        // The transpose of the conjugate is the matrix itself.
-        var interleaved = new double[2 * n * n];
+        // The transpose of the conjugate is the matrix itself. The spare columns are for OpenBLAS 0.3.21, whose zgemv reads one stride past a row.
+        var interleaved = new double[2 * n * (n + 2)];
         for (int i = 0; i < n * n; i++)
         {
             (interleaved[2 * i], interleaved[2 * i + 1]) = (matrix.Real[i], -imaginary[i]);
