@@ -15,6 +15,10 @@ internal static class Program
             RunCommand.Create(frame),
             CheckCommand.Create(frame),
             SweepCommand.Create(frame),
+            BandsCommand.Create(frame),
+            DosCommand.Create(frame),
+            CubeCommand.Create(frame),
+            ImportCommand.Create(frame),
             BasisCommand.Create(frame),
         };
         ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });

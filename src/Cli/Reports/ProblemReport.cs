@@ -15,6 +15,11 @@ internal static class ProblemReport
         terminal.Print(title ?? Elements.Formula(crystal));
         terminal.Print("Cell", $"{Elements.Formula(crystal)}, {Count(crystal.Atoms.Count, "atom")}, {crystal.Lattice.Volume * Math.Pow(Units.AngstromPerBohr, 3):0.000} Å³");
         terminal.Print("", Parameters(crystal.Lattice));
+        Identification found = SpaceGroupFinder.Identify(crystal);
+        terminal.Print(
+            "Space group",
+            $"{found.Group}{(crystal.Atoms.Any(atom => atom.Moment is not null) ? ", counting the starting moments" : "")}" +
+            (found.PrimitiveCells > 1 ? $"; the cell holds {found.PrimitiveCells} primitive cells" : ""));
         terminal.Print("Symmetry", $"{Count(summary.SymmetryOperations, "operation")} in use{(problem.UseSymmetry ? "" : " (switched off)")}");
         terminal.Print("Basis", $"{Count(summary.BasisFunctions, "function")}");
         foreach (ElementBasis basis in problem.Basis.Elements.Values)

@@ -19,6 +19,7 @@ internal sealed class SymmetryFinder
     private readonly AtomLocator _locator;
     private readonly int[] _kinds;
     private readonly List<int> _rarestKind;
+    private readonly List<Vector3D> _translationGenerators = [];
 
     // Where the last candidate failed. In a supercell with a defect, the next is likely to fail there too.
     private int _unmatchedAtom;
@@ -161,6 +162,7 @@ internal sealed class SymmetryFinder
                 continue;
             }
 
+            _translationGenerators.Add(step);
             for (int index = 0; index < Translations.Count; index++)
             {
                 Vector3D sum = Exact(Translations[index] + step);
@@ -182,12 +184,22 @@ internal sealed class SymmetryFinder
             for (int index = 0; index < targets.Count && !Cosets.Exists(coset => coset.Rotation == rotation); index++)
             {
                 FractionalOperation candidate = TakingAnchorTo(targets[index], rotation);
-                if (Holds(candidate) && FractionalOperation.Generate([.. generators, candidate]) is { } group)
+                if (Holds(candidate) && FractionalOperation.Generate([.. generators, candidate]) is { } group && Closes(group, [.. generators, candidate]))
                 {
                     generators.Add(candidate);
                     Cosets = group;
                 }
             }
         }
+    }
+
+    // At the very edge of the tolerance, two operations can hold while the pure translation that they imply does not.
+    private bool Closes(List<FractionalOperation> cosets, List<FractionalOperation> generators)
+    {
+        bool IsTranslation(Vector3D step) =>
+            Translations.Exists(known => _crystal.Lattice.ToCartesian(step - known - (step - known).Round()).Length < MappingRadius);
+        bool IsKnown(FractionalOperation product) => IsTranslation(product.Translation - cosets.Find(coset => coset.Rotation == product.Rotation).Translation);
+        return _translationGenerators.TrueForAll(step => IsTranslation(generators[^1].Rotation * step))
+            && generators.TrueForAll(generator => cosets.TrueForAll(coset => IsKnown(generator * coset)));
     }
 }

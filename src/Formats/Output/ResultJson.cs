@@ -81,6 +81,9 @@ internal static class ResultJson
         json["basis_functions"] = summary.BasisFunctions;
         json["electrons"] = summary.Electrons;
         json["core_electrons"] = summary.CoreElectrons;
+        SpaceGroup group = SpaceGroupFinder.Identify(problem.Crystal).Group;
+        json["space_group"] = group.Symbol;
+        json["space_group_number"] = group.Number;
         json["symmetry_operations"] = summary.SymmetryOperations;
         json["irreducible_kpoints"] = summary.IrreducibleKPoints;
         json["lattice_vectors"] = summary.LatticeVectors;

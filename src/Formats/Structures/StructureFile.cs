@@ -13,8 +13,6 @@ internal enum StructureFormat
 /// <summary>Tells structure files apart by their content, and by their name only when they are too broken for that.</summary>
 internal static class StructureFile
 {
-    private static readonly string[] DeckKinds = ["CRYSTAL", "SLAB", "POLYMER", "HELIX", "MOLECULE", "EXTERNAL", "DLVINPUT"];
-
     public static Structure Read(TextFile file, Remarks remarks) => FormatOf(file) switch
     {
         StructureFormat.Cif => CifFormat.Read(file, remarks),
@@ -34,7 +32,7 @@ internal static class StructureFile
         static bool StartsWithNumbers(string[] words, int count) => words.Length >= count && words.Take(count).All(word => NumberText.TryParse(word, out _));
         string name = Path.GetFileName(file.Path).ToLowerInvariant();
         return Array.Exists(file.Lines, line => line.AsSpan().TrimStart().StartsWith("_cell", StringComparison.OrdinalIgnoreCase)) ? StructureFormat.Cif
-            : file.Lines.Length > 1 && DeckKinds.Contains(file.Lines[1].Trim().ToUpperInvariant()) ? StructureFormat.CrystalDeck
+            : CrystalDeck.KindLine(file) >= 0 ? StructureFormat.CrystalDeck
             : head is [[_], string[] second, ..] && StartsWithNumbers(head[0], 1) && second.Any(word => word.Contains('=')) ? StructureFormat.Xyz
             : head.Count == 5 && StartsWithNumbers(head[2], 3) && StartsWithNumbers(head[3], 3) && StartsWithNumbers(head[1], 1) ? StructureFormat.Poscar
             : name.EndsWith(".cif") ? StructureFormat.Cif

@@ -1,0 +1,49 @@
+using System.Text;
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+using EwaldScf.Workflows;
+
+namespace EwaldScf.Formats;
+
+/// <summary>Gaussian's cube file, in atomic units, with z running fastest.</summary>
+internal static class CubeFormat
+{
+    public static string Describe(FieldKind kind) => kind switch
+    {
+        FieldKind.Density => "Electron density, in electrons per cubic bohr",
+        FieldKind.Spin => "Spin density (up less down), in electrons per cubic bohr",
+        _ => "Electrostatic potential, in hartree per unit positive charge",
+    };
+
+    public static void Write(Stream stream, FieldGrid grid, string? title)
+    {
+        using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        Crystal crystal = grid.Scf.Problem.Crystal.Wrapped();
+        Index3 size = grid.Settings.Size;
+        static string Row(Vector3D row) => $"{row.X,15:F9} {row.Y,15:F9} {row.Z,15:F9}";
+        writer.WriteLine(string.Concat((title ?? Elements.Formula(crystal)).Select(letter => letter is >= ' ' and <= '~' ? letter : ' ')));
+        writer.WriteLine($"{Describe(grid.Settings.Kind)} (ewaldscf)");
+        writer.WriteLine($"{crystal.Atoms.Count,5} {Row(Vector3D.Zero)}");
+        for (int axis = 0; axis < 3; axis++)
+        {
+            writer.WriteLine($"{size[axis],5} {Row(crystal.Lattice.Vectors[axis] / size[axis])}");
+        }
+
+        foreach (Atom atom in crystal.Atoms)
+        {
+            writer.WriteLine($"{atom.Element,5} {grid.Scf.Problem.Basis[atom.Element].NuclearCharge,11:F6} {Row(atom.Position)}");
+        }
+
+        // Fortran's 6E13.5, with each row along z starting a line. Two digits of exponent are all that fit.
+        Span<char> text = stackalloc char[32];
+        for (int index = 0; index < grid.Values.Length; index++)
+        {
+            (Math.Abs(grid.Values[index]) < 1e-99 ? 0 : grid.Values[index]).TryFormat(text, out int length, "E5");
+            writer.Write(text[0] == '-' ? " " : "  ");
+            writer.Write(text[..(length - 3)]);
+            writer.Write(text[(length - 2)..length]);
+            int along = index % size.Z + 1;
+            writer.Write(along % 6 == 0 || along == size.Z ? "\n" : "");
+        }
+    }
+}

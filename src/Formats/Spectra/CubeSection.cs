@@ -1,0 +1,40 @@
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+using EwaldScf.Scf;
+using EwaldScf.Workflows;
+
+namespace EwaldScf.Formats;
+
+/// <summary>The 'cube' section of an input.</summary>
+internal static class CubeSection
+{
+    /// <summary>About 500 MB of text.</summary>
+    public const long MaximumPoints = 40_000_000;
+
+    /// <summary>In the order of <see cref="FieldKind"/>.</summary>
+    public static readonly string[] Quantities = ["density", "spin", "potential"];
+
+    public static CubeSettings Read(InputNode? section, Problem problem)
+    {
+        section?.AsMap("quantity", "spacing", "points");
+        var kind = (FieldKind)(section?["quantity"]?.AsChoice(Quantities) ?? 0);
+        if (kind == FieldKind.Spin && problem.Spin is null)
+        {
+            throw section!["quantity"]!.Error("There is no spin density without spin polarisation.", "Add 'spin: {polarized: true}' to the input.");
+        }
+
+        (InputNode? points, InputNode? spacing) = (section?["points"], section?["spacing"]);
+        if (points is not null && spacing is not null)
+        {
+            throw spacing.Error("The cube has both 'spacing' and 'points'.", "Keep one.");
+        }
+
+        int Count(int axis) => (points!.Text is null ? points.AsList(3)[axis] : points).AsInteger(1, 10_000);
+        Index3 size = points is not null ? new(Count(0), Count(1), Count(2))
+            : CubeSettings.SizeFor(problem.Crystal.Lattice, spacing?.AsNumber(1e-3, 10) / Units.AngstromPerBohr ?? CubeSettings.DefaultSpacing);
+        const string Remedy = "Give a larger 'spacing' or fewer 'points' under 'cube'.";
+        string cause = $"A grid of {size.X}×{size.Y}×{size.Z} has more than the limit of {MaximumPoints} points.";
+        return (double)size.X * size.Y * size.Z <= MaximumPoints ? new(kind, size)
+            : throw (points ?? spacing)?.Error(cause, Remedy) ?? new InputException(cause, Remedy) { Key = "cube" };
+    }
+}
