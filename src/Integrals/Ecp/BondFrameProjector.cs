@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using EwaldScf.Crystals;
 using EwaldScf.Numerics;
 
@@ -30,7 +29,6 @@ internal sealed class BondFrameProjector
     }
 
     /// <summary>The curves one after another, and on request their derivatives by d.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public BondFrameProjection Project(Shell shell, double distance, bool withSlopes)
     {
         int l = shell.AngularMomentum, top = l + _grid.Channels[^1].AngularMomentum, points = _grid.Radii.Length, length = 0;
@@ -92,7 +90,6 @@ internal sealed class BondFrameProjector
     }
 
     // exp(−z) i_L(z) for every L that the span holds.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ScaledBessel(Lanes z, Span<Lanes> values)
     {
         int top = values.Length - 1;
@@ -173,7 +170,6 @@ internal sealed class BondFrameProjector
         return value;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SumPrimitives(Shell shell, double distance, int top, Span<double> sums, Span<double> slopes)
     {
         double[] radii = _grid.Radii;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using EwaldScf.Crystals;
 using EwaldScf.Numerics;
 
@@ -98,7 +97,6 @@ internal sealed class EcpProjections
     }
 
     /// <summary>Adds a shell's curves, turned into the crystal's frame, to its rows: P_m,λμ = Σ_σ D^l_mσ D^λ_μσ p_λ|σ|.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRotated(ProjectedShell shell, double[] curves, Span<double> rows)
     {
         int l = shell.AngularMomentum, offset = 0;

@@ -101,7 +101,6 @@ internal sealed class SemilocalEcp
     }
 
     // Each pair of shells is taken once. Only an on-site block holds both orders.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Scatter(ReadOnlySpan<ProjectedShell> shells, int leading, double[] products, int stride, BlockFinder blocks, double[] matrix)
     {
         int top = shells[0].FirstRow;
@@ -129,7 +128,6 @@ internal sealed class SemilocalEcp
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Gather(ReadOnlySpan<ProjectedShell> strip, ReadOnlySpan<ProjectedShell> partners, double[] density, BlockFinder blocks, double[] weights)
     {
         int top = strip[0].FirstRow, stride = partners[^1].EndRow;

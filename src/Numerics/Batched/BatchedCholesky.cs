@@ -10,7 +10,6 @@ namespace EwaldScf.Numerics;
 internal static unsafe class BatchedCholesky
 {
     /// <summary>Overwrites S with its factor. Returns the mask of the lanes that are not positive definite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Vector<long> Factor(RowPair* matrix, int size)
     {
         Vector<long> positive = Vector<long>.AllBitsSet;
@@ -43,7 +42,6 @@ internal static unsafe class BatchedCholesky
     }
 
     /// <summary>A ← L⁻¹ A L⁻†, in n³/2 steps: both passes need one triangle only. The scratch holds one double row.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Reduce(RowPair* factor, RowPair* matrix, int size, RowPair* scratch)
     {
         for (int i = 0; i < size; i += 2)
@@ -74,7 +72,6 @@ internal static unsafe class BatchedCholesky
     }
 
     /// <summary>y ← L⁻† y for two vectors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Restore(RowPair* factor, RowPair* vectors, int size)
     {
         for (int j = size - 2; j >= 0; j -= 2)
@@ -106,7 +103,6 @@ internal static unsafe class BatchedCholesky
     }
 
     // x_j ← (x_j − Σ_{k<j} x_k L_jk*) / L_jj for two rows x, over the given columns.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Substitute(RowPair* factor, RowPair* rows, int from, int to)
     {
         for (int j = from; j < to; j += 2)

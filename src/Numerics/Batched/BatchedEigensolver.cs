@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace EwaldScf.Numerics;
 
@@ -11,7 +10,7 @@ namespace EwaldScf.Numerics;
 internal sealed unsafe class BatchedEigensolver
 {
     /// <summary>Past this size a batch outgrows the caches, and one matrix at a time is faster.</summary>
-    public const int LargestSize = 128;
+    public const int LargestSize = 160;
 
     private readonly int _evenSize, _triangle;
     private readonly Memory<double> _inputs, _factor, _reduced, _scratch, _values, _vectors;
@@ -72,7 +71,6 @@ internal sealed unsafe class BatchedEigensolver
     }
 
     /// <summary>Finds all eigenvalues and the lowest vectors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(int vectorCount)
     {
         RowPair* factor = (RowPair*)_factor.Address(), reduced = (RowPair*)_reduced.Address(), pair = (RowPair*)_scratch.Address();
@@ -114,7 +112,6 @@ internal sealed unsafe class BatchedEigensolver
     private Lanes* Input(int part) => (Lanes*)_inputs.Address() + part * _triangle;
 
     // Into double rows, with some lanes zeroed and the diagonal shifted. The padding row is that of the identity.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Load(Lanes* real, RowPair* target, Lanes shift, Vector<long> zeroed)
     {
         Lanes* imaginary = real + _triangle;

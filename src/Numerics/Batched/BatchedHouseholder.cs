@@ -23,7 +23,6 @@ internal sealed unsafe class BatchedHouseholder
     public ComplexLanes* Phases => (ComplexLanes*)_phases.Address();
 
     /// <summary>Destroys the matrix. offDiagonal[i] joins i and i+1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Tridiagonalize(RowPair* matrix, Lanes* diagonal, Lanes* offDiagonal)
     {
         var columns = (Column*)_columns.Address();
@@ -83,7 +82,6 @@ internal sealed unsafe class BatchedHouseholder
     }
 
     /// <summary>y ← Q y for two vectors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Restore(RowPair* vectors)
     {
         for (int i = 1; i < _size; i++)
@@ -118,7 +116,7 @@ internal sealed unsafe class BatchedHouseholder
     }
 
     // Two rows of A ← A − u w† − w u†, and their share of p = A v. What the diagonal block adds to p as a column is overwritten.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static void UpdateAndMultiply(RowPair* rows, Column* column, Column* own)
     {
         ComplexLanes u0 = own[0].U, w0 = own[0].W, v0 = own[0].V, u1 = own[1].U, w1 = own[1].W, v1 = own[1].V, p0 = default, p1 = default;

@@ -24,7 +24,6 @@ internal sealed unsafe class BatchedTridiagonal(int size)
     private Lanes* Ranks => Diagonal + 2 * size;
 
     /// <summary>Writes the eigenvalues, rising.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(Lanes* values, bool keepRotations)
     {
         Lanes* d = Diagonal, e = OffDiagonal;
@@ -73,7 +72,6 @@ internal sealed unsafe class BatchedTridiagonal(int size)
     }
 
     /// <summary>Writes component i of eigenvector first + n to vectors[i·Group + n]; zeros past the last one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Vectors(int first, Lanes* vectors)
     {
         var ranks = (Vector<long>*)Ranks;
@@ -126,7 +124,6 @@ internal sealed unsafe class BatchedTridiagonal(int size)
     }
 
     // Moves each lane's top past what has converged, and takes Wilkinson's shift there. Returns the least top.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int NextShift(Span<int> tops, Lanes negligible, out Lanes shift)
     {
         double* d = (double*)Diagonal, e = (double*)OffDiagonal, corner = stackalloc double[3 * Lanes.Count];
@@ -152,7 +149,6 @@ internal sealed unsafe class BatchedTridiagonal(int size)
         return least;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sweep(int top, Lanes shift, Lanes* rotation)
     {
         Lanes* d = Diagonal, e = OffDiagonal;

@@ -12,7 +12,7 @@ internal sealed class DenseMatrix(int rows, int columns, double[] real, double[]
 
     public int Columns { get; } = columns;
 
-    public double[] Real { get; } = real;
+    public double[] Real { get; } = real.Length >= rows * columns && (imaginary ?? real).Length >= rows * columns ? real : throw new ArgumentException("An array is shorter than the matrix.");
 
     /// <summary>Null for a real matrix.</summary>
     public double[]? Imaginary { get; } = imaginary;
@@ -22,25 +22,17 @@ internal sealed class DenseMatrix(int rows, int columns, double[] real, double[]
     public DenseMatrix Clone() => new(Rows, Columns, (double[])Real.Clone(), (double[]?)Imaginary?.Clone());
 
     /// <summary>op(a) · op(b). With lowerOnly, what lies above the diagonal is undefined.</summary>
-    public static DenseMatrix Multiply(DenseMatrix a, Operand useA, DenseMatrix b, Operand useB, bool lowerOnly = false)
+    public static unsafe DenseMatrix Multiply(DenseMatrix a, Operand useA, DenseMatrix b, Operand useB, bool lowerOnly = false)
     {
-        (int rows, int depth) = useA is Operand.Transposed or Operand.Adjoint ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
-        (int depthOfB, int columns) = useB is Operand.Transposed or Operand.Adjoint ? (b.Columns, b.Rows) : (b.Rows, b.Columns);
+        (int rows, int depth) = useA.Transposes() ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
+        (int depthOfB, int columns) = useB.Transposes() ? (b.Columns, b.Rows) : (b.Rows, b.Columns);
         ArgumentOutOfRangeException.ThrowIfNotEqual(depthOfB, depth);
-        double signA = useA is Operand.Conjugated or Operand.Adjoint ? -1 : 1, signB = useB is Operand.Conjugated or Operand.Adjoint ? -1 : 1;
         var c = new DenseMatrix(rows, columns, a.IsComplex || b.IsComplex);
-        void Add(double sign, double[]? left, double[]? right, double[]? target)
+        fixed (double* aReal = a.Real, aImaginary = a.Imaginary, bReal = b.Real, bImaginary = b.Imaginary, cReal = c.Real, cImaginary = c.Imaginary)
         {
-            if (left is not null && right is not null)
-            {
-                LinearAlgebra.Multiply(useA, useB, rows, columns, depth, sign, left, a.Columns, right, b.Columns, 1, target, columns, lowerOnly);
-            }
+            MatrixView.Multiply(rows, columns, depth, 1, new(aReal, aImaginary, a.Columns), useA, new(bReal, bImaginary, b.Columns), useB, 0, new(cReal, cImaginary, columns), lowerOnly);
         }
 
-        Add(1, a.Real, b.Real, c.Real);
-        Add(-signA * signB, a.Imaginary, b.Imaginary, c.Real);
-        Add(signB, a.Real, b.Imaginary, c.Imaginary);
-        Add(signA, a.Imaginary, b.Real, c.Imaginary);
         return c;
     }
 

@@ -59,7 +59,6 @@ internal static unsafe class ManagedProduct<T>
 
     private static int EvenShare(int count, int parts, int unit) => Ceiling(Ceiling(count, parts), unit) * unit;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void MultiplyPart(in ProductShape shape, T alpha, T* a, T* b, T beta, T* c, int firstRow, int endRow, int firstColumn, int endColumn)
     {
         if (_scratch.IsEmpty)
@@ -142,7 +141,6 @@ internal static unsafe class ManagedProduct<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddEdge(T* edge, int rows, int columns, T beta, T* c, nint strideC)
     {
         bool overwrite = beta == T.Zero;
@@ -161,7 +159,6 @@ internal static unsafe class ManagedProduct<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void PackRows(Strip strip, T* packed)
     {
         T* source = strip.A;
@@ -182,7 +179,6 @@ internal static unsafe class ManagedProduct<T>
     }
 
     // Panels of up to three vectors, one after another, padded with zeros to a whole vector.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void PackColumns(bool transposed, T* b, nint stride, int depth, int columns, Vector<T>* packed)
     {
         for (int first = 0; first < columns; first += PanelVectors * Width, packed += PanelVectors * depth)

@@ -13,6 +13,13 @@ internal enum Operand
     Adjoint,
 }
 
+internal static class Operands
+{
+    public static bool Transposes(this Operand use) => use is Operand.Transposed or Operand.Adjoint;
+
+    public static bool Conjugates(this Operand use) => use is Operand.Conjugated or Operand.Adjoint;
+}
+
 /// <summary>C (rows × columns) = op(A) (rows × depth) · op(B) (depth × columns). The strides are those between stored rows.</summary>
 internal readonly record struct ProductShape(bool TransposeA, bool TransposeB, int Rows, int Columns, int Depth, int StrideA, int StrideB, int StrideC, bool LowerOnly)
 {

@@ -7,7 +7,7 @@ namespace EwaldScf.Numerics;
 internal static unsafe class ProductTile
 {
     /// <summary>C = α A B + β C. A[i, p] is at a[i·rowStep + p·depthStep]; B is packed, one row of the tile after another.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Multiply<T, TRows, TVectors>(int depth, T* a, nint rowStep, nint depthStep, Vector<T>* b, T* c, nint strideC, T alpha, T beta)
         where T : unmanaged, INumberBase<T>
         where TRows : struct, IConstant

@@ -8,7 +8,6 @@ namespace EwaldScf.Numerics;
 internal static unsafe class Transposition
 {
     /// <summary>target[j, i] = source[i, j] for i below rows and j below columns. The two must not overlap.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Copy<T>(T* source, nint sourceStride, int rows, int columns, T* target, nint targetStride)
         where T : unmanaged
     {

@@ -43,9 +43,15 @@ internal sealed unsafe class NativeBackEnd : ILinearAlgebraBackEnd
         {
             throw new BackEndException($"EWALDSCF_BLAS: '{path}' was built for 64-bit integers, and the 32-bit interface is needed. {Remedy}");
         }
+
+        var core = (delegate* unmanaged<nint>)Optional("openblas_get_corename");
+        HasNarrowKernels = Lanes.Count == 8 && core is not null && Marshal.PtrToStringAnsi(core())!.ToUpperInvariant() is not ("SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS");
     }
 
     public string Name { get; }
+
+    /// <summary>Whether this OpenBLAS leaves the machine's 512-bit registers unused, as on a processor newer than itself. It then has half the managed speed.</summary>
+    public bool HasNarrowKernels { get; }
 
     /// <summary>MKL, else OpenBLAS, from the system's library path; null if the machine has neither in a usable form.</summary>
     public static NativeBackEnd? Find()
@@ -148,9 +154,9 @@ internal sealed unsafe class NativeBackEnd : ILinearAlgebraBackEnd
             }
         }
 
-        if (status != 0)
+        if (status != 0 || !Array.TrueForAll(eigenvalues, double.IsFinite))
         {
-            throw new ArithmeticException($"The eigensolver of {Name} failed with status {status}.");
+            throw new ArithmeticException($"The eigensolver of {Name} found no finite solution (status {status}).");
         }
     }
 

@@ -1,0 +1,64 @@
+namespace EwaldScf.Numerics;
+
+/// <summary>The back end that needs nothing but .NET.</summary>
+internal sealed unsafe class ManagedBackEnd : ILinearAlgebraBackEnd
+{
+    public string Name => "managed";
+
+    public void Multiply(in ProductShape shape, double alpha, double* a, double* b, double beta, double* c) => ManagedProduct<double>.Multiply(shape, alpha, a, b, beta, c);
+
+    public Eigenpairs Diagonalize(DenseMatrix matrix, int vectorCount)
+    {
+        int n = matrix.Rows;
+        using var reduction = new Tridiagonalization(matrix);
+        double[] values = reduction.Diagonal, couplings = reduction.OffDiagonal;
+        double norm = 1e-100;
+        for (int i = 0; i < n; i++)
+        {
+            norm = Math.Max(norm, Math.Max(Math.Abs(values[i]), couplings[i]));
+        }
+
+        if (!double.IsFinite(norm))
+        {
+            throw new ArithmeticException("A matrix to be diagonalised is not finite.");
+        }
+
+        double scale = Math.ScaleB(1, Math.ILogB(norm));
+        for (int i = 0; i < n; i++)
+        {
+            (values[i], couplings[i]) = (values[i] / scale, couplings[i] / scale);
+        }
+
+        var vectors = new DenseMatrix(vectorCount, n, matrix.IsComplex);
+        fixed (double* real = vectors.Real, imaginary = vectors.Imaginary)
+        {
+            int[] order = SolveTridiagonal(values, couplings, new(real, null, n), vectorCount);
+            if (vectorCount > 0)
+            {
+                reduction.Restore(new(real, imaginary, n), vectorCount);
+            }
+
+            return new(Array.ConvertAll(order, index => scale * values[index]), vectors);
+        }
+    }
+
+    // Returns the order of the values.
+    private static int[] SolveTridiagonal(double[] values, double[] couplings, MatrixView lowest, int vectorCount)
+    {
+        if (vectorCount == 0)
+        {
+            ImplicitQl.Solve(values, couplings, default);
+            return DivideAndConquer.RisingOrder(values);
+        }
+
+        using var all = new ScratchMatrix(values.Length, values.Length);
+        new DivideAndConquer(values, couplings, all.View).Solve(vectorCount);
+        int[] order = DivideAndConquer.RisingOrder(values);
+        for (int state = 0; state < vectorCount; state++)
+        {
+            all.View.At(order[state]).CopyTo(lowest.At(state), values.Length);
+        }
+
+        return order;
+    }
+}

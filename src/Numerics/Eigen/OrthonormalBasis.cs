@@ -1,0 +1,94 @@
+using System.Numerics.Tensors;
+
+namespace EwaldScf.Numerics;
+
+/// <summary>
+/// Solves F c = ε S c in the span of the eigenvectors of S whose eigenvalues reach a threshold (canonical orthogonalisation).
+/// Where that keeps them all, the inverse Cholesky factor spans the same space at a fraction of the cost.
+/// Make one for each S and reuse it for every F.
+/// </summary>
+internal sealed unsafe class OrthonormalBasis
+{
+    // The rows of a triangular X that go into one product.
+    private const int Band = 240;
+
+    // X, with X S X† = 1.
+    private readonly DenseMatrix _transform;
+    private readonly bool _isTriangular;
+
+    /// <summary>Reads the lower triangle of the overlap, and leaves it as it is.</summary>
+    public OrthonormalBasis(DenseMatrix overlap, double threshold)
+    {
+        // The squares of X sum to Σ 1/λ, which often shows at once that no λ is small. The exact test is whether S − threshold has a factor.
+        DenseMatrix? factor = InverseCholesky.Of(overlap, 0);
+        _isTriangular = factor is not null
+            && (threshold * (TensorPrimitives.SumOfSquares<double>(factor.Real) + TensorPrimitives.SumOfSquares<double>(factor.Imaginary)) < 1 || InverseCholesky.Of(overlap, threshold) is not null);
+        _transform = _isTriangular ? factor! : Canonical(overlap, threshold);
+    }
+
+    /// <summary>How many functions are kept, and so how many eigenvalues there are.</summary>
+    public int Size => _transform.Rows;
+
+    public int Dropped => _transform.Columns - Size;
+
+    /// <summary>All eigenvalues and the lowest vectors, with c† S c = 1. Both triangles of the matrix must be filled; it is left as it is.</summary>
+    public Eigenpairs Solve(DenseMatrix matrix, int vectorCount)
+    {
+        (double[] values, DenseMatrix reduced) = LinearAlgebra.Diagonalize(Reduce(matrix), vectorCount);
+        int n = _transform.Columns, band = _isTriangular ? Band : n;
+        var vectors = new DenseMatrix(reduced.Rows, n, reduced.IsComplex);
+        fixed (double* xReal = _transform.Real, xImaginary = _transform.Imaginary, yReal = reduced.Real, yImaginary = reduced.Imaginary, real = vectors.Real, imaginary = vectors.Imaginary)
+        {
+            MatrixView x = new(xReal, xImaginary, n), y = new(yReal, yImaginary, Size), result = new(real, imaginary, n);
+            for (int first = 0; first < n && vectors.Rows > 0; first += band)
+            {
+                MatrixView.Multiply(vectors.Rows, Math.Min(band, n - first), Size - first, 1, y.At(0, first), Operand.Plain, x.At(first, first), Operand.Conjugated, 0, result.At(0, first));
+            }
+        }
+
+        return new(values, vectors);
+    }
+
+    private static DenseMatrix Canonical(DenseMatrix overlap, double threshold)
+    {
+        int n = overlap.Rows;
+        (double[] values, DenseMatrix vectors) = LinearAlgebra.Diagonalize(overlap.Clone(), n);
+        int dropped = values.Count(value => value < threshold);
+        var transform = new DenseMatrix(n - dropped, n, overlap.IsComplex);
+        for (int row = dropped; row < n; row++)
+        {
+            double scale = 1 / Math.Sqrt(values[row]);
+            for (int j = 0; j < n; j++)
+            {
+                transform.Real[(row - dropped) * n + j] = scale * vectors.Real[row * n + j];
+                transform.Imaginary?[(row - dropped) * n + j] = -scale * vectors.Imaginary![row * n + j];
+            }
+        }
+
+        return transform;
+    }
+
+    // The lower triangle of X F X†. For a triangular X it needs only the lower triangle of X F: n³/2 steps in all.
+    private DenseMatrix Reduce(DenseMatrix matrix)
+    {
+        int n = _transform.Columns, band = _isTriangular ? Band : n;
+        var reduced = new DenseMatrix(Size, Size, matrix.IsComplex || _transform.IsComplex);
+        using var half = new ScratchMatrix(Size, n, reduced.IsComplex);
+        fixed (double* xReal = _transform.Real, xImaginary = _transform.Imaginary, fReal = matrix.Real, fImaginary = matrix.Imaginary, real = reduced.Real, imaginary = reduced.Imaginary)
+        {
+            MatrixView x = new(xReal, xImaginary, n), result = new(real, imaginary, Size);
+            for (int first = 0; first < Size; first += band)
+            {
+                int reach = Math.Min(n, first + band);
+                MatrixView.Multiply(Math.Min(band, Size - first), reach, reach, 1, x.At(first), Operand.Plain, new(fReal, fImaginary, n), Operand.Plain, 0, half.View.At(first));
+            }
+
+            for (int first = 0; first < Size; first += band)
+            {
+                MatrixView.Multiply(Size - first, Math.Min(band, Size - first), Math.Min(n, first + band), 1, half.View.At(first), Operand.Plain, x.At(first), Operand.Adjoint, 0, result.At(first, first), lowerOnly: true);
+            }
+        }
+
+        return reduced;
+    }
+}

@@ -1,0 +1,44 @@
+namespace EwaldScf.Numerics.Tests;
+
+public class QuadratureTests
+{
+    [Fact]
+    public void EveryLebedevRuleIsExactToItsDegree()
+    {
+        // The mean of (a·r)^n over the sphere is 1/(n+1) for even n and a unit vector a.
+        Vector3D axis = new Vector3D(2, -3, 6) / 7;
+        Assert.Equal(2030, LebedevRule.All[^1].PointCount);
+        foreach (LebedevRule rule in LebedevRule.All)
+        {
+            Assert.All(rule.Points, point => Assert.Equal(1, point.Direction.Length, 1e-15));
+            for (int power = 0; power <= rule.Degree; power++)
+            {
+                Assert.Equal(power % 2 == 0 ? 1.0 / (power + 1) : 0, rule.Points.Sum(point => point.Weight * Math.Pow(axis.Dot(point.Direction), power)), 1e-14);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(7)]
+    [InlineData(120)]
+    public void GaussLegendreIsExactBelowTwiceItsCount(int count)
+    {
+        var rule = QuadratureRule.GaussLegendre(count, 0, 1);
+        Assert.Equal(rule.Nodes.Order(), rule.Nodes);
+        for (int power = 0; power < 2 * count; power++)
+        {
+            Assert.Equal(1.0 / (power + 1), Integrate(rule, x => Math.Pow(x, power)), 1e-14);
+        }
+    }
+
+    [Fact]
+    public void RadialRulesIntegrateAGaussian()
+    {
+        Assert.Equal(Math.Sqrt(Math.PI) / 4, Integrate(QuadratureRule.TreutlerAhlrichs(60), r => r * r * Math.Exp(-r * r)), 1e-11);
+        Assert.Equal(Math.Sqrt(Math.PI) / 4, Integrate(QuadratureRule.MuraKnowles(60), r => r * r * Math.Exp(-r * r)), 1e-11);
+    }
+
+    private static double Integrate(QuadratureRule rule, Func<double, double> function) => rule.Nodes.Zip(rule.Weights, (x, weight) => weight * function(x)).Sum();
+}
