@@ -6,6 +6,11 @@ namespace EwaldScf.Ewald;
 /// <summary>Potentials that are linear in a density, rebuilt from its change: the smaller that is, the more the screening leaves out.</summary>
 internal sealed class IncrementalPotentials(ChargeSites sites)
 {
+    // Each update adds its screening error, so a long chain of them starts afresh.
+    private const int LongestChain = 30;
+
+    private int _chain;
+
     /// <summary>The density that <see cref="Potentials"/> belong to; null before the first, and after an update that failed.</summary>
     public ChargeDistribution? Density { get; private set; }
 
@@ -21,9 +26,10 @@ internal sealed class IncrementalPotentials(ChargeSites sites)
             TensorPrimitives.Subtract(density.Coefficients, change.Coefficients, change.Coefficients);
         }
 
-        // Each update adds its screening error, so a change that saves little is not worth one.
-        if (change is null || TensorPrimitives.SumOfMagnitudes(change.Coefficients) > 0.1 * TensorPrimitives.SumOfMagnitudes(density.Coefficients))
+        if (change is null || ++_chain > LongestChain
+            || TensorPrimitives.SumOfMagnitudes(change.Coefficients) > 0.1 * TensorPrimitives.SumOfMagnitudes(density.Coefficients))
         {
+            _chain = 0;
             Array.Clear(Potentials);
             add(density, Potentials);
         }

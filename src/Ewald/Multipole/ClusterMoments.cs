@@ -5,53 +5,48 @@ using EwaldScf.Numerics;
 
 namespace EwaldScf.Ewald;
 
-/// <summary>
-/// The moments of a cluster about its centre, as the Hermite coefficients of point multipoles. They are also kept for the heavier
-/// part of the cluster at each step of weight: a site that is screened out of a direct sum must leave the model too,
-/// or its charge would stay behind there, and such errors add up coherently.
-/// </summary>
+/// <summary>The multipole moments and the spheropole of a cluster, about its centre.</summary>
 internal sealed unsafe class ClusterMoments
 {
-    // Step s holds the blocks with log(weight) ≥ LogHeaviest − s.
-    private const int LogHeaviest = 4, StepCount = 44;
-
-    private readonly double[][] _heavier = new double[StepCount][];
-
-    /// <param name="modelOrder">The order of the parts by weight.</param>
-    /// <param name="order">The order of the whole, no less.</param>
-    public ClusterMoments(SourceCluster cluster, int modelOrder, int order)
+    public ClusterMoments(SourceCluster cluster, int order)
     {
         int computed = Math.Max(order, 2), count = Monomials.CountUpTo(computed);
         Memory<double> memory = Simd.AllocateAligned(2 * count * Lanes.Count);
         Lanes* sums = (Lanes*)memory.Address(), powers = sums + count;
         Lanes widths = Lanes.Zero;
-        var done = new int[cluster.Runs.Length];
-        var cartesian = new double[count];
-        for (int step = 0; step < StepCount; step++)
+        foreach (SourceRun run in cluster.Runs)
         {
-            bool changed = step == 0;
-            for (int index = 0; index < done.Length; index++)
+            Lanes* block = cluster.FirstBlock(run);
+            for (int index = 0; index < run.BlockCount; index++, block += run.BlockSize)
             {
-                SourceRun run = cluster.Runs[index];
-                Lanes* block = cluster.FirstBlock(run) + done[index] * run.BlockSize;
-                for (; done[index] < run.BlockCount && *(double*)(block + SourceCluster.LogWeight) >= LogHeaviest - step; done[index]++, block += run.BlockSize)
-                {
-                    AddBlock(block, run.Order, computed, powers, sums);
-                    widths += block[SourceCluster.Coefficients] * block[SourceCluster.InverseExponent];
-                    changed = true;
-                }
+                AddBlock(block, run.Order, computed, powers, sums);
+                widths += block[SourceCluster.Coefficients] * block[SourceCluster.InverseExponent];
             }
-
-            _heavier[step] = changed ? Traceless(sums, cartesian, modelOrder, null) : _heavier[step - 1];
         }
 
-        Sizes = new double[computed + 1];
-        Multipoles = Traceless(sums, cartesian, computed, Sizes)[..Monomials.CountUpTo(order)];
+        var cartesian = new double[count];
+        for (int index = 0; index < count; index++)
+        {
+            Index3 t = Monomials.Powers[index];
+            cartesian[index] = ((t.X + t.Y + t.Z) % 2 == 0 ? 1 : -1) * Vector.Sum(sums[index]);
+        }
+
+        GC.KeepAlive(cluster);
+        GC.KeepAlive(memory);
         // A Gaussian adds <r²> = 3/2q to the second moment of its centre.
         Spheropole = 2 * (cartesian[Monomials.IndexOf(2, 0, 0)] + cartesian[Monomials.IndexOf(0, 2, 0)] + cartesian[Monomials.IndexOf(0, 0, 2)]) + 1.5 * Vector.Sum(widths);
-        GC.KeepAlive(memory);
+        Multipoles = new double[Monomials.CountUpTo(order)];
+        Sizes = new double[order + 1];
+        Span<double> moments = stackalloc double[2 * order + 1];
+        for (int l = 0; l <= order; l++)
+        {
+            PointMultipoles.MomentsOf(l, cartesian, moments);
+            PointMultipoles.AddCoefficients(l, moments, Multipoles);
+            Sizes[l] = TensorPrimitives.Norm<double>(moments[..(2 * l + 1)]);
+        }
     }
 
+    /// <summary>The Hermite coefficients of the point multipoles.</summary>
     public double[] Multipoles { get; }
 
     /// <summary>By l, √Σ_m η_lm²: that degree's potential is at most this over R^(l+1).</summary>
@@ -59,12 +54,6 @@ internal sealed unsafe class ClusterMoments
 
     /// <summary>∫ρ r².</summary>
     public double Spheropole { get; }
-
-    /// <summary>Rounds a limit on log(weight) down to a step.</summary>
-    public static int RoundLimit(double logLimit) => (int)Math.Clamp(Math.Floor(logLimit), LogHeaviest - StepCount + 1, LogHeaviest);
-
-    /// <summary>The model of the blocks that a direct sum with this rounded limit takes.</summary>
-    public double[] ModelAbove(int logLimit) => _heavier[LogHeaviest - logLimit];
 
     // Moving a point site by X multiplies its polynomial c(k) by exp(k·X). A Gaussian has the harmonic moments of its centre.
     // The block's coefficients carry (−1)^|u|, so with −X the sums carry (−1)^degree.
@@ -90,24 +79,5 @@ internal sealed unsafe class ClusterMoments
                 sums[targets[j]] = Vector.MultiplyAddEstimate(coefficient, powers[j], sums[targets[j]]);
             }
         }
-    }
-
-    private static double[] Traceless(Lanes* sums, double[] cartesian, int order, double[]? sizes)
-    {
-        var coefficients = new double[Monomials.CountUpTo(order)];
-        Span<double> moments = stackalloc double[2 * order + 1];
-        for (int l = 0; l <= order; l++)
-        {
-            for (int index = Monomials.CountUpTo(l - 1); index < Monomials.CountUpTo(l); index++)
-            {
-                cartesian[index] = (l % 2 == 0 ? 1 : -1) * Vector.Sum(sums[index]);
-            }
-
-            PointMultipoles.MomentsOf(l, cartesian, moments);
-            PointMultipoles.AddCoefficients(l, moments, coefficients);
-            sizes?[l] = TensorPrimitives.Norm<double>(moments[..(2 * l + 1)]);
-        }
-
-        return coefficients;
     }
 }

@@ -37,7 +37,7 @@ internal sealed record MultipoleModel(int Order) : IModelDensity
             {
                 foreach (int owner in near.Owners.Of(atom))
                 {
-                    var moments = new ClusterMoments(near.Owners.Pack(owner, electrons), order, order);
+                    var moments = new ClusterMoments(near.Owners.Pack(owner, electrons), order);
                     TensorPrimitives.Add(models.Of(atom), moments.Multipoles, models.Of(atom));
                     spheropoles[atom] += moments.Spheropole;
                 }

@@ -13,17 +13,21 @@ internal readonly record struct BraTile(PairBatch Batch, GroupBlock Block, int L
 /// </summary>
 internal sealed class NearSum
 {
+    /// <summary>
+    /// Products of a bra's and a ket's weight below 1e-11 are left out. Their charge stays in the model, so these errors add up:
+    /// to 5e-8 hartree in GaAs, and about eight times that for each decade more.
+    /// </summary>
+    public static readonly double LogThreshold = Math.Log(1e-11);
+
     private readonly OrbitalProducts _products;
     private readonly BraTile[] _tiles;
-    private readonly double _threshold;
     private IncrementalPotentials _running;
     private int _order;
     private double _tolerance;
 
-    /// <param name="threshold">The largest product of a bra's and a ket's weight that is left out, from the model too.</param>
-    public NearSum(OrbitalProducts products, double threshold = 1e-9)
+    public NearSum(OrbitalProducts products)
     {
-        (_products, _threshold) = (products, threshold);
+        _products = products;
         Owners = new(products.Table);
         _running = new(products.Sites);
         // The costliest tiles go first, so that the workers finish together.
@@ -66,9 +70,9 @@ internal sealed class NearSum
     private void Run(ChargeDistribution density, NearPass pass, double[] potentials)
     {
         var owned = new OwnedDensity[Owners.Count];
-        ParallelLoop.For(owned.Length, (owner, _) => owned[owner] = new(Owners.Pack(owner, density), Owners.AdjoinedExponents[owner], Math.Max(pass.Order, pass.EarlierOrder ?? 0), _threshold));
+        ParallelLoop.For(owned.Length, (owner, _) => owned[owner] = new(Owners.Pack(owner, density), Owners.AdjoinedExponents[owner]));
         List<NearWorker> workers = ParallelLoop.For(
-            _tiles.Length, () => new NearWorker(_products, Owners, owned, pass, _threshold), (tile, worker) => worker.Add(_tiles[tile], potentials));
+            _tiles.Length, () => new NearWorker(_products, Owners, owned, pass), (tile, worker) => worker.Add(_tiles[tile], potentials));
         IntegralCount += workers.Sum(worker => worker.IntegralCount);
     }
 }

@@ -9,7 +9,7 @@ namespace EwaldScf.Ewald;
 /// Sums the near zones of one tile after another. Where a bra overlaps an owner's image, it takes two-electron integrals less the model.
 /// Farther out, the same difference is the owner's multipoles above the model's order.
 /// </summary>
-internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, OwnedDensity[] owned, NearPass pass, double threshold)
+internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, OwnedDensity[] owned, NearPass pass)
 {
     private static readonly double[] Unlimited = [.. Enumerable.Repeat(double.PositiveInfinity, OwnedDensity.FarOrder + 1)];
 
@@ -80,7 +80,7 @@ internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, O
     {
         ChargeSite bra = products.Sites.Sites[site];
         int order = products.Sites.Orders[site];
-        double logLimit = Math.Log(threshold / products.Sites.TargetWeight(site, bra.Steepness));
+        double logLimit = NearSum.LogThreshold - Math.Log(products.Sites.TargetWeight(site, bra.Steepness));
         owner.FindReaches(logLimit, _reaches);
         double reach = Math.Max(owner.OverlapReach(bra.InverseExponent, logLimit), _reaches[OwnedDensity.FarOrder - 1]);
         _overlapping.Clear();
@@ -92,7 +92,6 @@ internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, O
         }
 
         ReadOnlySpan<Vector3D> overlapping = CollectionsMarshal.AsSpan(_overlapping), distant = CollectionsMarshal.AsSpan(_distant);
-        int rounded = ClusterMoments.RoundLimit(logLimit);
         int lowest = 0, highest = pass.Order, sign = -1;
         if (pass.EarlierOrder is int earlier)
         {
@@ -105,12 +104,12 @@ internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, O
             _direct.Begin(order, bra.InverseExponent);
             foreach (Vector3D offset in overlapping)
             {
-                _direct.Add(owner.Cluster, offset, rounded, 0);
+                _direct.Add(owner.Cluster, offset, logLimit, 0);
             }
 
             _direct.AddTo(potentials);
         }
 
-        _multipoles.Add(overlapping, owner.Moments.ModelAbove(rounded), lowest, Unlimited.AsSpan(0, highest + 1), sign, order, bra.InverseExponent, potentials);
+        _multipoles.Add(overlapping, owner.Moments.Multipoles, lowest, Unlimited.AsSpan(0, highest + 1), sign, order, bra.InverseExponent, potentials);
     }
 }

@@ -11,18 +11,17 @@ internal sealed class OwnedDensity
     // Envelopes are kept for bras with 1/p up to NarrowestBra · Widening^class.
     private const double NarrowestBra = 0.05, Widening = 1.3;
     private const int BraClasses = 64;
+    private const double LogHeaviestBra = 7;
 
     private readonly double[]?[] _envelopes = new double[BraClasses][];
     private readonly double[] _logSizes;
-    private readonly double _floor;
 
-    public OwnedDensity(SourceCluster cluster, double adjoinedExponent, int modelOrder, double threshold)
+    public OwnedDensity(SourceCluster cluster, double adjoinedExponent)
     {
         Cluster = cluster;
         AdjoinedExponent = adjoinedExponent;
-        Moments = new(cluster, modelOrder, FarOrder);
+        Moments = new(cluster, FarOrder);
         _logSizes = Array.ConvertAll(Moments.Sizes, size => Math.Log(size));
-        _floor = Math.Log(threshold) - 7;
     }
 
     public SourceCluster Cluster { get; }
@@ -44,6 +43,6 @@ internal sealed class OwnedDensity
     public double OverlapReach(double inverseExponent, double logLimit)
     {
         int kind = (int)Math.Clamp(Math.Ceiling(Math.Log(inverseExponent / NarrowestBra) / Math.Log(Widening)), 0, BraClasses - 1);
-        return SourceCluster.Reach(_envelopes[kind] ??= Cluster.Envelope(NarrowestBra * Math.Pow(Widening, kind), _floor), logLimit);
+        return SourceCluster.Reach(_envelopes[kind] ??= Cluster.Envelope(NarrowestBra * Math.Pow(Widening, kind), NearSum.LogThreshold - LogHeaviestBra), logLimit);
     }
 }
