@@ -19,6 +19,7 @@ internal static class Program
             DosCommand.Create(frame),
             CubeCommand.Create(frame),
             ImportCommand.Create(frame),
+            ElectrostaticsCommand.Create(frame),
             BasisCommand.Create(frame),
         };
         ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });

@@ -19,9 +19,10 @@ internal sealed record ClassicalResult(double Energy, double SelfEnergy, double[
 internal static class ClassicalSum
 {
     private const double Precision = 1e-16;
+    private const double SamePlace = 1e-10;
 
     /// <summary>The converged sums. The model is a point charge on each site, so the direct sum ends where the distributions do.</summary>
-    public static ClassicalResult Converged(Lattice lattice, IReadOnlyList<ChargedSite> sites)
+    public static ClassicalResult Converged(Lattice lattice, IReadOnlyList<ChargedSite> sites, CancellationToken cancellation = default)
     {
         lattice = lattice.Reduced();
         sites = Gathered(lattice, sites, sites[0].Position);
@@ -30,12 +31,12 @@ internal static class ClassicalSum
         double omega = 3 * Math.Cbrt(sites.Count / lattice.Volume);
         double[] potentials = new EwaldSum(lattice, omega, Precision, 1 + model.Coefficients.Max(Math.Abs)).FieldOf(model).Potentials(model.Sites);
         double[] extents = [.. sites.Select(site => site.Distribution.Extent())];
-        List<Index3> CellsOf(int i, int j) => lattice.CellsWithin(sites[j].Position - sites[i].Position, extents[i] + extents[j] + 1e-9);
-        return Complete(lattice, sites, potentials, CellsOf, lessPoints: true, sites.Sum(site => site.Distribution.Spheropole));
+        List<Index3> CellsOf(int i, int j) => lattice.CellsWithin(sites[j].Position - sites[i].Position, extents[i] + extents[j] + SamePlace);
+        return Complete(lattice, sites, potentials, CellsOf, lessPoints: true, sites.Sum(site => site.Distribution.Spheropole), cancellation);
     }
 
     /// <summary>The model is the multipoles of the whole cell about one centre, and the direct sum takes the nearest cells, in full stars.</summary>
-    public static ClassicalResult OneCentre(Lattice lattice, IReadOnlyList<ChargedSite> sites, int order, int cellCount)
+    public static ClassicalResult OneCentre(Lattice lattice, IReadOnlyList<ChargedSite> sites, int order, int cellCount, CancellationToken cancellation = default)
     {
         lattice = lattice.Reduced();
         sites = Gathered(lattice, sites, Centroid(Gathered(lattice, sites, sites[0].Position)));
@@ -45,7 +46,7 @@ internal static class ClassicalSum
         List<Index3> cells = NearestCells(lattice, cellCount);
         double[] potentials = ModelBeyond(lattice, cells, centre, moments.Multipoles, order, charges);
         double spheropole = moments.Spheropole + sites.Sum(site => site.Distribution.Spheropole);
-        return Complete(lattice, sites, potentials, (_, _) => cells, lessPoints: false, spheropole) with { CellCount = cells.Count };
+        return Complete(lattice, sites, potentials, (_, _) => cells, lessPoints: false, spheropole, cancellation) with { CellCount = cells.Count };
     }
 
     private static Vector3D Centroid(IReadOnlyList<ChargedSite> sites) => sites.Aggregate(Vector3D.Zero, (sum, site) => sum + site.Position) / sites.Count;
@@ -97,11 +98,12 @@ internal static class ClassicalSum
 
     // Adds the direct sum and the spheropole to the model's potentials. With lessPoints, the direct sum still has to take the model out.
     private static ClassicalResult Complete(
-        Lattice lattice, IReadOnlyList<ChargedSite> sites, double[] potentials, Func<int, int, List<Index3>> cellsOf, bool lessPoints, double spheropole)
+        Lattice lattice, IReadOnlyList<ChargedSite> sites, double[] potentials, Func<int, int, List<Index3>> cellsOf, bool lessPoints, double spheropole, CancellationToken cancellation)
     {
         double charge = sites.Sum(site => site.Distribution.Charge);
         var known = new ConcurrentDictionary<(IDistribution, IDistribution, double), double>();
         var energies = new double[sites.Count];
+        double[] extents = [.. sites.Select(site => site.Distribution.Extent())];
         ParallelLoop.For(sites.Count, (i, _) =>
         {
             IDistribution own = sites[i].Distribution;
@@ -113,16 +115,17 @@ internal static class ClassicalSum
                 IDistribution other = sites[j].Distribution;
                 foreach (Index3 cell in cellsOf(i, j))
                 {
+                    cancellation.ThrowIfCancellationRequested();
                     double distance = (sites[j].Position - sites[i].Position + lattice.ToCartesian(cell)).Length;
-                    if (i == j && cell == Index3.Zero)
+                    // As in the Ewald sum, a point has no potential at its own place.
+                    distance = distance < SamePlace ? 0 : distance;
+                    double model = lessPoints && distance > 0 ? other.Charge / distance : 0;
+                    potential += distance == 0 && other.IsPoint() ? 0 : other.Potential(distance) - model;
+                    if (i != j || cell != Index3.Zero)
                     {
-                        potential += own.IsPoint() ? 0 : own.Potential(0);
-                        continue;
+                        bool arePoints = own.IsPoint() || other.IsPoint() || distance > extents[i] + extents[j];
+                        energy += (arePoints ? DirectEnergy.AsPoint(own, other, distance) : known.GetOrAdd((own, other, distance), Between)) - own.Charge * model;
                     }
-
-                    double model = lessPoints ? other.Charge / distance : 0;
-                    potential += other.Potential(distance) - model;
-                    energy += (own.IsPoint() || other.IsPoint() ? DirectEnergy.Between(own, other, distance) : known.GetOrAdd((own, other, distance), Between)) - own.Charge * model;
                 }
             }
 

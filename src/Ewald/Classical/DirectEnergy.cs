@@ -31,46 +31,43 @@ internal static class DirectEnergy
     }
 
     /// <summary>The energy of a distribution in its own field, ½ ∫₀^∞ u'² ds; a point's infinite one counts as zero.</summary>
-    public static double Self(IDistribution distribution) => distribution.IsPoint() ? 0 : 0.5 * Integrate(distribution, null, 0, [0, distribution.Extent()]);
+    public static double Self(IDistribution distribution) => distribution.IsPoint() ? 0 : 0.5 * Between(distribution, distribution, 0);
 
+    /// <summary>For two that do not overlap, or of which one is a point.</summary>
+    public static double AsPoint(IDistribution first, IDistribution second, double distance) =>
+        first.IsPoint() ? first.Charge * second.Potential(distance) : second.Charge * first.Potential(distance);
+
+    /// <summary>For two that are not points. At one place, it is ∫₀^∞ u₁' u₂' ds.</summary>
     public static double Between(IDistribution first, IDistribution second, double distance)
     {
-        if (first.IsPoint() || second.IsPoint())
-        {
-            return first.IsPoint() ? first.Charge * second.Potential(distance) : second.Charge * first.Potential(distance);
-        }
-
         // Integrating over the narrower one, the other is smooth on each panel but for a kink at its centre.
         (first, second) = first.Width() <= second.Width() ? (first, second) : (second, first);
         double extent = first.Extent();
-        return 0.5 * Integrate(first, second, distance, distance < extent ? [-extent, 0, distance, extent] : [-extent, 0, extent]) / distance;
+        // Dividing by a small distance would cost more digits than its neglect does.
+        return distance < 1e-5 * first.Width() ? Integrate(first, second, 0, [0, extent])
+            : 0.5 * Integrate(first, second, distance, distance < extent ? [-extent, 0, distance, extent] : [-extent, 0, extent]) / distance;
     }
 
     private static double Width(this IDistribution distribution) => distribution.IsPoint() ? 0 : Math.Sqrt(distribution.Spheropole / distribution.Charge);
 
-    private static double Integrate(IDistribution first, IDistribution? second, double distance, ReadOnlySpan<double> breaks)
+    private static double Integrate(IDistribution first, IDistribution second, double distance, ReadOnlySpan<double> breaks)
     {
-        // Without a second distribution the integrand is u'², whose slope loses two digits.
-        double limit = Accuracy * Math.Abs(first.Charge) * (second is null ? 20 * Math.Abs(first.Charge) / first.Width() : 4 * Math.Abs(second.Charge));
+        // At distance zero the integrand has two slopes, and so more rounding.
+        double limit = Accuracy * Math.Abs(first.Charge * second.Charge) * (distance == 0 ? 20 / first.Width() : 4);
         double Panel(double from, double to)
         {
-            Span<double> values = stackalloc double[NodeCount];
+            Span<double> values = stackalloc double[NodeCount], others = stackalloc double[NodeCount];
             for (int node = 0; node < NodeCount; node++)
             {
                 double s = from + (to - from) * Rule.Nodes[node];
                 values[node] = s * first.Potential(Math.Abs(s));
+                others[node] = (distance - s) * second.Potential(Math.Abs(distance - s));
             }
 
             double sum = 0;
             for (int node = 0; node < NodeCount; node++)
             {
-                double slope = 0, rest = distance - from - (to - from) * Rule.Nodes[node];
-                for (int other = 0; other < NodeCount; other++)
-                {
-                    slope += Differentiation[node * NodeCount + other] * (values[other] - values[node]);
-                }
-
-                sum += Rule.Weights[node] * slope * (second is null ? slope / (to - from) : rest * second.Potential(Math.Abs(rest)));
+                sum += Rule.Weights[node] * Slope(values, node) * (distance == 0 ? -Slope(others, node) / (to - from) : others[node]);
             }
 
             return sum;
@@ -89,6 +86,17 @@ internal static class DirectEnergy
         }
 
         return total;
+    }
+
+    private static double Slope(ReadOnlySpan<double> values, int node)
+    {
+        double slope = 0;
+        for (int other = 0; other < NodeCount; other++)
+        {
+            slope += Differentiation[node * NodeCount + other] * (values[other] - values[node]);
+        }
+
+        return slope;
     }
 
     // Barycentric form: f'(x_i) = Σ_j (w_j/w_i) (f_j − f_i)/(x_i − x_j).

@@ -1,0 +1,89 @@
+using System.Text.Json;
+using EwaldScf.Integrals;
+using static EwaldScf.TestSupport.ReferenceIdentities;
+
+namespace EwaldScf.Ewald.Tests;
+
+public class MultipoleTests
+{
+    [Fact]
+    public void GaAsMeetsTheReferenceAtEveryOrder()
+    {
+        JsonElement stage = ReferenceStages.Stage("gaas", "multipole");
+        PairList pairs = Pairs("gaas", stage.GetProperty("tolerance").GetDouble());
+        RealSpaceMatrix density = ReferenceStages.Density(OneElectron.Overlap(pairs));
+        var coulomb = new PeriodicCoulomb(pairs, new GaussianModel());
+        Assert.Equal(stage.GetProperty("exact_hartree_energy").GetDouble(), 0.5 * density.Dot(coulomb.Hartree(density)), 1e-7);
+        foreach (JsonProperty order in stage.GetProperty("hartree_energy_by_order").EnumerateObject())
+        {
+            coulomb.Select(new MultipoleModel(int.Parse(order.Name)), pairs.Tolerance);
+            Assert.Equal(order.Value.GetDouble(), 0.5 * density.Dot(coulomb.Hartree(density)), 2e-7);
+        }
+    }
+
+    [Fact]
+    public void ACellWithADipoleApproachesTheExactMatrixAsTheOrderGrows()
+    {
+        PairList pairs = Pairs("lih-triclinic", 1e-10);
+        RealSpaceMatrix density = ReferenceStages.Density(OneElectron.Overlap(pairs));
+        var coulomb = new PeriodicCoulomb(pairs, new GaussianModel());
+        RealSpaceMatrix exact = coulomb.Hartree(density);
+        double[] errors = [.. new[] { 0, 2, 6, MultipoleModel.MaximumOrder }.Select(order =>
+        {
+            coulomb.Select(new MultipoleModel(order), 1e-16);
+            return LargestDifference(exact, coulomb.Hartree(density));
+        })];
+        Assert.True(errors[0] > 10 * errors[1] && errors[1] > 10 * errors[2] && errors[3] < 2e-8, string.Join(" ", errors));
+    }
+
+    [Fact]
+    public void WorkTakenOverFromOtherPointsEqualsAFreshSum()
+    {
+        PairList pairs = Pairs("mgo", 1e-8);
+        RealSpaceMatrix density = ReferenceStages.Density(OneElectron.Overlap(pairs));
+        var shared = new PeriodicCoulomb(pairs, new MultipoleModel(6));
+        shared.Hartree(density);
+        density.Add(OneElectron.Kinetic(pairs), 1e-3);
+        foreach ((int order, double tolerance) in new[] { (2, 1e-8), (4, 1e-30), (4, 1e-6) })
+        {
+            var fresh = new PeriodicCoulomb(pairs, new GaussianModel());
+            fresh.Select(new MultipoleModel(order), tolerance);
+            long before = shared.IntegralCount;
+            shared.Select(new MultipoleModel(order), tolerance);
+            Assert.InRange(LargestDifference(fresh.Hartree(density), shared.Hartree(density)), 0, 2e-8);
+            // Only a looser tolerance has to start again.
+            Assert.Equal(tolerance == 1e-6, shared.IntegralCount - before >= fresh.IntegralCount);
+        }
+    }
+
+    [Fact]
+    public void AModelFromOutsidePlugsIn()
+    {
+        PairList pairs = Pairs("lih-triclinic", 1e-10);
+        RealSpaceMatrix density = ReferenceStages.Density(OneElectron.Overlap(pairs));
+        RealSpaceMatrix exact = new PeriodicCoulomb(pairs, new GaussianModel()).Hartree(density);
+        Assert.InRange(LargestDifference(exact, new PeriodicCoulomb(pairs, new FixedSplitModel(0.9)).Hartree(density)), 0, 1e-8);
+    }
+
+    // The example of docs/extending.md.
+    private sealed record FixedSplitModel(double Omega) : IModelDensity
+    {
+        public string Name => "fixed-split";
+
+        public IHartreeSum Prepare(OrbitalProducts products, double tolerance, IHartreeSum earlier) =>
+            new Sum(new EwaldSum(products.Ewald.Lattice, Omega, products.Ewald.Precision, largestWeight: 30));
+
+        private sealed class Sum(EwaldSum ewald) : IHartreeSum
+        {
+            public long IntegralCount { get; private set; }
+
+            public double[] Potentials(ChargeDistribution electrons)
+            {
+                EwaldField field = ewald.FieldOf(electrons);
+                double[] potentials = field.Potentials(electrons.Sites);
+                IntegralCount += field.InteractionCount;
+                return potentials;
+            }
+        }
+    }
+}
