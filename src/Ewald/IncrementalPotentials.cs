@@ -6,10 +6,8 @@ namespace EwaldScf.Ewald;
 /// <summary>Potentials that are linear in a density, rebuilt from its change: the smaller that is, the more the screening leaves out.</summary>
 internal sealed class IncrementalPotentials(ChargeSites sites)
 {
-    // Each update adds its screening error, so a long chain of them starts afresh.
-    private const int LongestChain = 30;
-
-    private int _chain;
+    // A larger change saves too little to be worth adding a second screening error.
+    private const double LargestChange = 0.03;
 
     /// <summary>The density that <see cref="Potentials"/> belong to; null before the first, and after an update that failed.</summary>
     public ChargeDistribution? Density { get; private set; }
@@ -19,26 +17,26 @@ internal sealed class IncrementalPotentials(ChargeSites sites)
     /// <param name="add">Adds the potentials of a distribution to an array.</param>
     public double[] Update(ChargeDistribution density, Action<ChargeDistribution, double[]> add)
     {
-        ChargeDistribution? change = Density;
+        ChargeDistribution change = Density ?? density with { Coefficients = new double[density.Coefficients.Length] };
         Density = null;
-        if (change is not null)
+        TensorPrimitives.Subtract(density.Coefficients, change.Coefficients, change.Coefficients);
+        double relative = TensorPrimitives.SumOfMagnitudes(change.Coefficients) / TensorPrimitives.SumOfMagnitudes(density.Coefficients);
+        if (relative < LargestChange && relative > 0)
         {
-            TensorPrimitives.Subtract(density.Coefficients, change.Coefficients, change.Coefficients);
+            // The screening is absolute, so the change is magnified for it: the errors of a converging SCF then fall too, and their sum stays small.
+            double magnification = Math.Sqrt(LargestChange / relative);
+            TensorPrimitives.Multiply(change.Coefficients, magnification, change.Coefficients);
+            TensorPrimitives.Multiply(Potentials, magnification, Potentials);
+            add(change, Potentials);
+            TensorPrimitives.Divide(Potentials, magnification, Potentials);
         }
-
-        if (change is null || ++_chain > LongestChain
-            || TensorPrimitives.SumOfMagnitudes(change.Coefficients) > 0.1 * TensorPrimitives.SumOfMagnitudes(density.Coefficients))
+        else if (relative != 0)
         {
-            _chain = 0;
             Array.Clear(Potentials);
             add(density, Potentials);
         }
-        else
-        {
-            add(change, Potentials);
-        }
 
-        Density = change ?? density with { Coefficients = new double[density.Coefficients.Length] };
+        Density = change;
         density.Coefficients.CopyTo(Density.Coefficients, 0);
         return Potentials;
     }

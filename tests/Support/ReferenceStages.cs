@@ -16,11 +16,11 @@ internal static class ReferenceStages
 
     public static double[] Numbers(JsonElement list) => [.. list.EnumerateArray().Select(item => item.GetDouble())];
 
-    /// <summary>The Cartesian k-point of the stages. The reference cells are already reduced, up to the sign of all three vectors, which M(k)'s levels do not feel.</summary>
-    public static Vector3D KPoint(string name, PairList pairs)
+    /// <summary>The Cartesian k-point of the stages, which is given on the lattice of the input.</summary>
+    public static Vector3D KPoint(string name)
     {
         double[] k = Numbers(Stage(name, "k"));
-        return pairs.Crystal.Lattice.Reciprocal.ToCartesian(new(k[0], k[1], k[2]));
+        return ReferenceCase.Load(name).Crystal.Lattice.Reciprocal.ToCartesian(new(k[0], k[1], k[2]));
     }
 
     /// <summary>The fixed density of the stages: c·S, with the electrons of the neutral cell.</summary>
@@ -62,7 +62,7 @@ internal static class ReferenceStages
     /// <summary>Checks a matrix against a stage. The "overlap" stage takes no overlap.</summary>
     public static void AssertLevels(string name, string stage, RealSpaceMatrix matrix, RealSpaceMatrix overlap, double tolerance)
     {
-        double[] expected = Numbers(Stage(name, stage)), actual = Levels(matrix, overlap, KPoint(name, matrix.Pairs));
+        double[] expected = Numbers(Stage(name, stage)), actual = Levels(matrix, overlap, KPoint(name));
         Assert.Equal(expected.Length, actual.Length);
         double worst = expected.Zip(actual, (a, b) => Math.Abs(a - b)).Max();
         Assert.True(worst <= tolerance, $"{name} {stage}: a level is off by {worst:E2}, more than {tolerance:E1}");
