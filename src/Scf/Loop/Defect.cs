@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace EwaldScf.Scf;
 
 /// <summary>
@@ -6,20 +8,19 @@ namespace EwaldScf.Scf;
 /// </summary>
 internal sealed class Defect
 {
-    private readonly FockPacking _packing;
     private readonly double _offset;
 
     public Defect(ScfStep exact, ScfStep cheap, FockPacking packing)
     {
-        _packing = packing;
         Packed = [.. exact.Output.Fock.Zip(cheap.Output.Fock, (a, b) => Elementwise.Sum((1, packing.Pack(a)), (-1, packing.Pack(b))))];
-        _offset = exact.FreeEnergy - cheap.FreeEnergy - Coupling(cheap);
+        _offset = exact.FreeEnergy - cheap.FreeEnergy - Coupling([.. cheap.States.Density.Channels.Select(packing.PackDensity)]);
     }
 
     /// <summary>D, by spin channel.</summary>
     public double[][] Packed { get; }
 
-    public double CorrectedEnergy(ScfStep cheap) => cheap.FreeEnergy + Coupling(cheap) + _offset;
+    /// <summary>What to add to the cheap energy of a packed density.</summary>
+    public double Energy(double[][] density) => Coupling(density) + _offset;
 
-    private double Coupling(ScfStep step) => Packed.Zip(step.States.Density.Channels, (packed, density) => _packing.Unpack(packed).Dot(density)).Sum();
+    private double Coupling(double[][] density) => Packed.Zip(density, (a, b) => TensorPrimitives.Dot<double>(a, b)).Sum();
 }

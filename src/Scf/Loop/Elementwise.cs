@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using EwaldScf.Numerics;
 
@@ -6,31 +7,16 @@ namespace EwaldScf.Scf;
 /// <summary>Threaded passes over long arrays, in pieces that stay in the cache.</summary>
 internal static class Elementwise
 {
-    public const int PieceLength = 4096;
+    private const int PieceLength = 2048;
 
     // Pieces are handed out this many at a time, so a short array wakes no second thread.
     private const int PiecesPerItem = 32;
-
-    public static int PieceCount(int length) => (length + PieceLength - 1) / PieceLength;
-
-    /// <summary>Calls body(piece, start, count) for each piece of an array.</summary>
-    public static void ForPieces(int length, Action<int, int, int> body)
-    {
-        int pieces = PieceCount(length);
-        ParallelLoop.For((pieces + PiecesPerItem - 1) / PiecesPerItem, (item, _) =>
-        {
-            for (int piece = item * PiecesPerItem; piece < Math.Min(pieces, (item + 1) * PiecesPerItem); piece++)
-            {
-                body(piece, piece * PieceLength, Math.Min(PieceLength, length - piece * PieceLength));
-            }
-        });
-    }
 
     /// <summary>Σ factor · array, as a new array.</summary>
     public static double[] Sum(params (double Factor, double[] Values)[] terms)
     {
         double[] values = GC.AllocateUninitializedArray<double>(terms[0].Values.Length);
-        ForPieces(values.Length, (_, start, count) =>
+        ForPieces(values.Length, (start, count) =>
         {
             Span<double> sum = values.AsSpan(start, count);
             sum.Clear();
@@ -42,7 +28,67 @@ internal static class Elementwise
         return values;
     }
 
+    /// <summary>values − Σ weight · step, as a new array.</summary>
+    public static double[] Less(double[] values, double[] weights, float[][] steps)
+    {
+        double[] result = GC.AllocateUninitializedArray<double>(values.Length);
+        ForPieces(values.Length, (start, count) =>
+        {
+            Span<double> sum = result.AsSpan(start, count), wide = stackalloc double[count];
+            values.AsSpan(start, count).CopyTo(sum);
+            for (int index = 0; index < steps.Length; index++)
+            {
+                TensorPrimitives.ConvertTruncating<float, double>(steps[index].AsSpan(start, count), wide);
+                TensorPrimitives.MultiplyAdd(wide, -weights[index], sum, sum);
+            }
+        });
+        return result;
+    }
+
+    public static void Subtract(double[] now, double[] before, float[] step) => ForPieces(now.Length, (start, count) =>
+    {
+        Span<double> difference = stackalloc double[count];
+        TensorPrimitives.Subtract(now.AsSpan(start, count), before.AsSpan(start, count), difference);
+        TensorPrimitives.ConvertTruncating<double, float>(difference, step.AsSpan(start, count));
+    });
+
+    /// <summary>The product of a vector of doubles or floats with each step, summed in double precision and in a fixed order.</summary>
+    public static double[] Products<T>(T[] vector, float[][] steps)
+        where T : INumberBase<T>
+    {
+        var parts = new double[(vector.Length / PieceLength + 1) * steps.Length];
+        ForPieces(vector.Length, (start, count) =>
+        {
+            Span<double> left = stackalloc double[count], right = stackalloc double[count];
+            TensorPrimitives.ConvertTruncating<T, double>(vector.AsSpan(start, count), left);
+            for (int index = 0; index < steps.Length; index++)
+            {
+                TensorPrimitives.ConvertTruncating<float, double>(steps[index].AsSpan(start, count), right);
+                parts[start / PieceLength * steps.Length + index] = TensorPrimitives.Dot<double>(left, right);
+            }
+        });
+        var products = new double[steps.Length];
+        for (int part = 0; part < parts.Length; part++)
+        {
+            products[part % steps.Length] += parts[part];
+        }
+
+        return products;
+    }
+
     /// <summary>The largest magnitude of any element; NaN if there is one.</summary>
     public static double Largest(double[][] arrays) =>
-        arrays.Aggregate(0.0, (largest, values) => Math.Max(largest, Math.Abs(TensorPrimitives.MaxMagnitude<double>(values))));
+        arrays.Aggregate(0.0, (largest, values) => Math.Max(largest, Math.Max(TensorPrimitives.Max<double>(values), -TensorPrimitives.Min<double>(values))));
+
+    private static void ForPieces(int length, Action<int, int> body)
+    {
+        const int ItemLength = PiecesPerItem * PieceLength;
+        ParallelLoop.For((length - 1) / ItemLength + 1, (item, _) =>
+        {
+            for (int start = item * ItemLength; start < Math.Min(length, (item + 1L) * ItemLength); start += PieceLength)
+            {
+                body(start, Math.Min(PieceLength, length - start));
+            }
+        });
+    }
 }

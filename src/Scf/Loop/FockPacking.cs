@@ -68,6 +68,18 @@ internal sealed class FockPacking
         return packed;
     }
 
+    /// <summary>Packs a density so that its plain product with a packed Fock matrix is the energy P·F.</summary>
+    public double[] PackDensity(RealSpaceMatrix density)
+    {
+        double[] packed = GC.AllocateUninitializedArray<double>(Length);
+        ParallelLoop.For(_sums?.Length ?? _pairs.Count, (index, _) =>
+        {
+            (int pair, int offset) = _sums is null ? (index, _pairs[index].Offset) : (_sums[index].Nearest, _sums[index].Offset);
+            TensorPrimitives.Multiply(density.Block(pair), _pairs[pair].Occurrences, packed.AsSpan(offset, _pairs[pair].Size));
+        });
+        return packed;
+    }
+
     /// <summary>A sum goes into the block of the nearest pair.</summary>
     public RealSpaceMatrix Unpack(double[] packed)
     {

@@ -1,103 +1,98 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using EwaldScf.Numerics;
 
 namespace EwaldScf.Scf;
 
 /// <summary>
-/// Pulay's mixing in Anderson's form. With the residual R = F_out − F_in and the steps ΔF, ΔR between iterations,
-/// γ minimises |R − Σ γ ΔR|, and the next input is F − Σ γ ΔF + damping · (R − Σ γ ΔR).
+/// Pulay's mixing of Fock matrices, measured by how the density responds. With the residual R = F_out − F_in and the steps ΔF, ΔR and ΔP
+/// between iterations, γ makes R̄ = R − Σ γ ΔR orthogonal to every ΔP, and the next input is F − Σ γ ΔF + R̄. Since ΔP·ΔR is the
+/// Hessian of the energy, that is the energy's minimum over the steps, and R̄ does not set off again the charge transfers already seen.
 /// The steps are kept in single precision: their rounding is 1e-7 of a correction, and shrinks with it.
 /// </summary>
 internal sealed class PulayMixer(int depth)
 {
+    // With no step to go by, half of R is taken; and never more than this many hartree, beyond which whole shells empty and fill.
+    private const double FirstDamping = 0.5;
+    private const double LargestMove = 0.15;
+
+    // Per hartree: how far from linear the map is. Steps taken at a much larger residual count for less.
+    private const double Nonlinearity = 0.3;
+
+    // Directions that the steps span to less than the root of this are left out.
+    private const double Regulariser = 1e-8;
+
     private readonly List<Step> _steps = [];
-    private (double[][] Input, double[][] Residual)? _last;
+
+    // [i][j] = ΔP_i · ΔR_j
+    private readonly List<List<double>> _hessian = [];
+    private MixerPoint? _last;
 
     /// <summary>How many steps are kept for matrices with this many elements over all channels.</summary>
-    public static int DepthFor(long elements) => (int)Math.Clamp((256L << 20) / (2 * sizeof(float) * elements), 8, 16);
+    public static int DepthFor(long elements) => (int)Math.Clamp((200L << 20) / (3 * sizeof(float) * elements), 6, 12);
 
-    /// <summary>Notes an input and its residual. The arrays must not change afterwards.</summary>
-    public void Observe(double[][] input, double[][] residual)
+    /// <summary>Its arrays must not change afterwards.</summary>
+    public void Observe(MixerPoint point)
     {
-        if (_last is var (lastInput, lastResidual))
+        if (_last is { } last)
         {
-            Step step = _steps.Count < depth ? new(input.Length, input[0].Length) : _steps[0];
-            _steps.Remove(step);
-            for (int spin = 0; spin < input.Length; spin++)
+            Step step = _steps.Count < depth ? new(point.Input.Length, point.Input[0].Length) : RemoveOldest();
+            for (int spin = 0; spin < point.Input.Length; spin++)
             {
-                Subtract(input[spin], lastInput[spin], step.Input[spin]);
-                Subtract(residual[spin], lastResidual[spin], step.Residual[spin]);
+                Elementwise.Subtract(point.Input[spin], last.Input[spin], step.Input[spin]);
+                Elementwise.Subtract(point.Residual[spin], last.Residual[spin], step.Residual[spin]);
+                Elementwise.Subtract(point.Density[spin], last.Density[spin], step.Density[spin]);
+            }
+
+            step.Size = Math.Max(point.Size, last.Size);
+            double[] column = Products(step.Residual, each => each.Density);
+            for (int row = 0; row < column.Length; row++)
+            {
+                _hessian[row].Add(column[row]);
             }
 
             _steps.Add(step);
-            step.Products = Products((spin, start, piece) => TensorPrimitives.ConvertChecked<float, double>(step.Residual[spin].AsSpan(start, piece.Length), piece));
+            _hessian.Add([.. Products(step.Density, each => each.Residual)]);
         }
 
-        _last = (input, residual);
+        _last = point;
     }
 
     /// <summary>For when the map from input to output has been shifted: its slopes still hold, but no step may span the shift.</summary>
     public void Rebase() => _last = null;
 
-    public double[][] Next(double damping)
+    public double[][] Next()
     {
-        (double[][] input, double[][] residual) = _last ?? throw new InvalidOperationException("There is nothing to mix.");
-        double[] weights = Weights(Products((spin, start, piece) => residual[spin].AsSpan(start, piece.Length).CopyTo(piece)));
-        var next = new double[input.Length][];
-        for (int spin = 0; spin < input.Length; spin++)
-        {
-            next[spin] = Elementwise.Sum((1, input[spin]), (damping, residual[spin]));
-            Elementwise.ForPieces(input[spin].Length, (_, start, count) =>
-            {
-                Span<double> sum = next[spin].AsSpan(start, count), wide = stackalloc double[count];
-                for (int index = 0; index < 2 * _steps.Count; index++)
-                {
-                    Step step = _steps[index / 2];
-                    TensorPrimitives.ConvertChecked<float, double>((index % 2 == 0 ? step.Input : step.Residual)[spin].AsSpan(start, count), wide);
-                    TensorPrimitives.MultiplyAdd(wide, -weights[index / 2] * (index % 2 == 0 ? 1 : damping), sum, sum);
-                }
-            });
-        }
-
-        return next;
+        MixerPoint last = _last ?? throw new InvalidOperationException("There is nothing to mix.");
+        double[] weights = Weights(Products(last.Residual, step => step.Density), last.Size);
+        double[][] residual = [.. last.Residual.Select((values, spin) => Elementwise.Less(values, weights, [.. _steps.Select(step => step.Residual[spin])]))];
+        double damping = Math.Min(_steps.Count == 0 ? FirstDamping : 1, LargestMove / Elementwise.Largest(residual));
+        return [.. last.Input.Select((values, spin) => Elementwise.Sum((1, Elementwise.Less(values, weights, [.. _steps.Select(step => step.Input[spin])])), (damping, residual[spin])))];
     }
 
-    private static void Subtract(double[] now, double[] before, float[] step) => Elementwise.ForPieces(now.Length, (_, start, count) =>
+    private Step RemoveOldest()
     {
-        Span<double> difference = stackalloc double[count];
-        TensorPrimitives.Subtract(now.AsSpan(start, count), before.AsSpan(start, count), difference);
-        TensorPrimitives.ConvertChecked<double, float>(difference, step.AsSpan(start, count));
-    });
+        Step oldest = _steps[0];
+        _steps.RemoveAt(0);
+        _hessian.RemoveAt(0);
+        _hessian.ForEach(row => row.RemoveAt(0));
+        return oldest;
+    }
 
-    // The products of a vector, which read(spin, start, piece) supplies piece by piece, with each step's ΔR.
-    private double[] Products(Action<int, int, Span<double>> read)
+    private double[] Products<T>(T[][] vector, Func<Step, float[][]> part)
+        where T : INumberBase<T>
     {
         var products = new double[_steps.Count];
-        for (int spin = 0; _steps.Count > 0 && spin < _steps[0].Residual.Length; spin++)
+        for (int spin = 0; spin < vector.Length; spin++)
         {
-            int length = _steps[0].Residual[spin].Length;
-            var parts = new double[Elementwise.PieceCount(length) * products.Length];
-            Elementwise.ForPieces(length, (piece, start, count) =>
-            {
-                Span<double> vector = stackalloc double[count], wide = stackalloc double[count];
-                read(spin, start, vector);
-                for (int index = 0; index < products.Length; index++)
-                {
-                    TensorPrimitives.ConvertChecked<float, double>(_steps[index].Residual[spin].AsSpan(start, count), wide);
-                    parts[piece * products.Length + index] = TensorPrimitives.Dot<double>(vector, wide);
-                }
-            });
-            for (int part = 0; part < parts.Length; part++)
-            {
-                products[part % products.Length] += parts[part];
-            }
+            TensorPrimitives.Add(products, Elementwise.Products(vector[spin], [.. _steps.Select(step => part(step)[spin])]), products);
         }
 
         return products;
     }
 
-    // The normal equations, with the steps scaled to unit length and the directions that they barely span left out.
-    private double[] Weights(double[] products)
+    // Solves hessian · γ = products by least squares, with the steps scaled to unit curvature.
+    private double[] Weights(double[] products, double size)
     {
         int count = _steps.Count;
         var weights = new double[count];
@@ -106,22 +101,25 @@ internal sealed class PulayMixer(int depth)
             return weights;
         }
 
-        double[] scales = [.. _steps.Select(step => step.Products[^1] > 0 ? 1 / Math.Sqrt(step.Products[^1]) : 0)];
-        var gram = new DenseMatrix(count, count);
+        double[] scales = [.. _hessian.Select((row, index) => Math.Abs(row[index]) > 1e-40 ? 1 / Math.Sqrt(Math.Abs(row[index])) : 0)];
+        var matrix = new DenseMatrix(count, count);
         for (int i = 0; i < count; i++)
         {
-            for (int j = 0; j <= i; j++)
+            for (int j = 0; j < count; j++)
             {
-                gram.Real[i * count + j] = scales[i] * scales[j] * _steps[i].Products[^(1 + i - j)];
+                matrix.Real[i * count + j] = scales[i] * scales[j] * _hessian[i][j];
             }
+
+            matrix.Real[i * count + i] += Math.Pow(Nonlinearity * Math.Max(0, _steps[i].Size - size), 2);
         }
 
-        (double[] values, DenseMatrix vectors) = LinearAlgebra.Diagonalize(gram, count);
         TensorPrimitives.Multiply(products, scales, products);
+        double[] target = DenseMatrix.Multiply(matrix, Operand.Transposed, new(count, 1, products, null), Operand.Plain).Real;
+        (double[] values, DenseMatrix vectors) = LinearAlgebra.Diagonalize(DenseMatrix.Multiply(matrix, Operand.Transposed, matrix, Operand.Plain), count);
         for (int mode = 0; mode < count; mode++)
         {
             ReadOnlySpan<double> vector = vectors.Real.AsSpan(mode * count, count);
-            TensorPrimitives.MultiplyAdd(vector, TensorPrimitives.Dot(vector, products) / (Math.Abs(values[mode]) + Tune.Get("REG", 1e-8)), weights, weights);
+            TensorPrimitives.MultiplyAdd(vector, TensorPrimitives.Dot(vector, target) / (Math.Abs(values[mode]) + Regulariser), weights, weights);
         }
 
         TensorPrimitives.Multiply(weights, scales, weights);
@@ -130,11 +128,19 @@ internal sealed class PulayMixer(int depth)
 
     private sealed class Step(int channels, int length)
     {
-        public float[][] Input { get; } = [.. Enumerable.Range(0, channels).Select(_ => new float[length])];
+        public float[][] Input { get; } = Allocate(channels, length);
 
-        public float[][] Residual { get; } = [.. Enumerable.Range(0, channels).Select(_ => new float[length])];
+        public float[][] Residual { get; } = Allocate(channels, length);
 
-        /// <summary>Of its ΔR with that of each step up to itself, which is last.</summary>
-        public double[] Products { get; set; } = [];
+        public float[][] Density { get; } = Allocate(channels, length);
+
+        /// <summary>The larger of the residuals at its two ends.</summary>
+        public double Size { get; set; }
+
+        private static float[][] Allocate(int channels, int length) => [.. Enumerable.Range(0, channels).Select(_ => GC.AllocateUninitializedArray<float>(length))];
     }
 }
+
+/// <summary>One iteration as the mixer sees it, packed and by spin channel.</summary>
+/// <param name="Size">The largest element of the residual.</param>
+internal sealed record MixerPoint(double[][] Input, double[][] Residual, double[][] Density, double Size);

@@ -12,11 +12,11 @@ internal sealed record LoopOutcome(ScfStep Last, bool Converged, int Iterations,
 internal sealed class ScfLoop(Problem problem, KohnShamMap map, ScfMonitor monitor, Action<ScfStep> save)
 {
     // Residuals in hartree: where the shortcuts are first checked, and where the gap can be believed.
-    private static readonly double FirstCheck = Tune.Get("FIRST", 1e-4);
+    private static double FirstCheck => Tune.Get("FIRST", 2e-3);
     private const double Settled = 2e-3;
 
     // One defect carries the residual down by at most this factor; a check that gains less than the least ends the shortcuts.
-    private static readonly double LargestGain = Tune.Get("GAIN", 1e3);
+    private static double LargestGain => Tune.Get("GAIN", 1e3);
     private const double LeastGain = 4;
 
     // Iterations without halving the best residual.
@@ -42,8 +42,9 @@ internal sealed class ScfLoop(Problem problem, KohnShamMap map, ScfMonitor monit
         {
             bool isLast = number >= problem.MaximumIterations;
             ScfStep step = map.Apply(input, isLast ? Shortcuts.None : _shortcuts);
-            if (step.States.Filling.Smearing != lastSmearing)
+            if (step.States.Filling.Smearing != lastSmearing && map.Smearing.IsSettled)
             {
+                // Far from convergence a change of smearing is small beside a step, and the step is worth more than its purity.
                 mixer.Rebase();
             }
 
@@ -71,21 +72,22 @@ internal sealed class ScfLoop(Problem problem, KohnShamMap map, ScfMonitor monit
 
             save(step);
             (lastEnergy, lastSmearing, map.Smearing.IsSettled) = (energy, filling.Smearing, size < Settled);
-            input = monitor.Time(Stages.Mixing, () => mixer.Next(number == 1 ? Tune.Get("B1", 0.5) : Tune.Get("B", 0.8)));
+            input = monitor.Time(Stages.Mixing, mixer.Next);
         }
     }
 
     private (double Size, double Energy) Observe(ScfStep step, Defect? defect, PulayMixer mixer) => monitor.Time(Stages.Mixing, () =>
     {
         double[][] residual = [.. step.Input.Select((input, spin) => Elementwise.Sum([(1, map.Packing.Pack(step.Output.Fock[spin])), (-1, input), .. defect is null ? [] : new[] { (1.0, defect.Packed[spin]) }]))];
-        double energy = defect?.CorrectedEnergy(step) ?? step.FreeEnergy;
+        double[][] density = [.. step.States.Density.Channels.Select(map.Packing.PackDensity)];
+        double energy = step.FreeEnergy + (defect?.Energy(density) ?? 0);
         double size = Elementwise.Largest(residual);
         if (!double.IsFinite(size + energy))
         {
             throw new ArithmeticException("The SCF broke down: its energy or Fock matrix is not a number. Try a tighter tolerance or a less diffuse basis.");
         }
 
-        mixer.Observe(step.Input, residual);
+        mixer.Observe(new(step.Input, residual, density, size));
         return (size, energy);
     });
 

@@ -9,6 +9,8 @@ namespace EwaldScf.Scf;
 /// </summary>
 internal sealed class CoulombTerm(PairList pairs) : IEnergyTerm
 {
+    private (RealSpaceMatrix Density, RealSpaceMatrix Matrix, double Energy)? _lastGaussian;
+
     /// <summary>The model of J, and its tolerance. That may be another than the pairs', if it stores the same ones.</summary>
     public (IModelDensity Model, double Tolerance) Choice { get; set; } = (new GaussianModel(), pairs.Tolerance);
 
@@ -27,9 +29,24 @@ internal sealed class CoulombTerm(PairList pairs) : IEnergyTerm
         long before = Sums.IntegralCount;
         RealSpaceMatrix total = density.Total, hartree = Sums.Hartree(total);
         IntegralCount += shortcut ? 0 : Sums.IntegralCount - before;
-        var energy = new EnergyParts { Nuclear = Sums.NuclearEnergy, ElectronNuclear = total.Dot(Sums.NuclearAttraction), Hartree = total.Dot(hartree) / 2 };
-        return new(energy, [hartree, Sums.NuclearAttraction]);
+        double energy = shortcut || Shortcut == Shortcuts.None ? GaussianEnergy(total, hartree) : total.Dot(hartree) / 2;
+        return new(new() { Nuclear = Sums.NuclearEnergy, ElectronNuclear = total.Dot(Sums.NuclearAttraction), Hartree = energy }, [hartree, Sums.NuclearAttraction]);
     }
 
     public void AddDerivatives(SpinDensity density, EnergyDerivatives derivatives) => Sums.AddDerivatives(density.Total, derivatives);
+
+    // This J is symmetric in the densities, so ½ P·J changes by ½ ΔP·(J + J_last). Summed so, the screening error of J
+    // meets only the change in the density, and the energy settles with it.
+    private double GaussianEnergy(RealSpaceMatrix density, RealSpaceMatrix matrix)
+    {
+        double energy = density.Dot(matrix) / 2;
+        if (_lastGaussian is var (lastDensity, lastMatrix, lastEnergy))
+        {
+            var change = new RealSpaceMatrix(pairs, Elementwise.Sum((1, density.Values), (-1, lastDensity.Values)));
+            energy = lastEnergy + (change.Dot(matrix) + change.Dot(lastMatrix)) / 2;
+        }
+
+        _lastGaussian = (density, matrix, energy);
+        return energy;
+    }
 }
