@@ -15,6 +15,8 @@ internal static class Program
             RunCommand.Create(frame),
             CheckCommand.Create(frame),
             SweepCommand.Create(frame),
+            RelaxCommand.Create(frame),
+            EosCommand.Create(frame),
             BandsCommand.Create(frame),
             DosCommand.Create(frame),
             CubeCommand.Create(frame),

@@ -49,6 +49,14 @@ internal sealed class Session(ParseResult arguments, CommonOptions options, Term
     /// <summary>The value of a command-line option as a node, to be checked like a value of the input.</summary>
     public InputNode? Value(Option<string> option) => Arguments.GetValue(option) is { } text ? new(option.Name, $"{option.Name} {text}", null) { Text = text } : null;
 
+    /// <summary>The value given for the option that stands for a key of the input: --max-steps for max_steps. A switch reads "true".</summary>
+    public InputNode? ValueFor(string key, Option[] options) => Array.Find(options, option => option.Name == $"--{key.Replace('_', '-')}") switch
+    {
+        Option<string> text => Value(text),
+        Option<bool> flag when Arguments.GetResult(flag) is { Implicit: false } => new(flag.Name, flag.Name, null) { Text = $"{Arguments.GetValue(flag)}" },
+        _ => null,
+    };
+
     public int Run(Func<Session, int> body)
     {
         (Terminal.IsQuiet, Terminal.IsVerbose, Terminal.IsOutputReserved) = (Arguments.GetValue(Options.Quiet), Arguments.GetValue(Options.Verbose), JsonPath is "-" or "/dev/stdout");

@@ -77,7 +77,7 @@ internal static class ResultReport
     /// <summary>With so many decimals, and never "-0.00".</summary>
     public static string Fixed(double value, int digits) => (Math.Round(value, digits) + 0.0).ToString($"F{digits}");
 
-    private static void PrintAtoms(Terminal terminal, Crystal crystal, string heading, string columns, Func<int, string> row)
+    public static void PrintAtoms(Terminal terminal, Crystal crystal, string heading, string columns, Func<int, string> row)
     {
         terminal.Print($"\n{heading,-24} {columns}");
         for (int atom = 0; atom < Math.Min(crystal.Atoms.Count, LongestTable); atom++)

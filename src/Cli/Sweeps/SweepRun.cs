@@ -132,7 +132,7 @@ internal sealed class SweepRun
     }
 
     // A module's id is a hash of its code, so a change to any layer makes another build.
-    private static string Build() => $"{Session.ProgramVersion}+" + SweepStore.Hash(string.Concat(
+    public static string Build() => $"{Session.ProgramVersion}+" + SweepStore.Hash(string.Concat(
         new[] { typeof(Numerics.Units), typeof(Crystal), typeof(Integrals.PairList), typeof(Ewald.IModelDensity), typeof(Xc.GridQuality), typeof(Scf.Problem), typeof(Workflows.ScfSeries), typeof(SweepStore) }
             .Select(type => type.Module.ModuleVersionId)));
 

@@ -1,0 +1,82 @@
+using System.Text.Json.Nodes;
+using EwaldScf.Crystals;
+using EwaldScf.Numerics;
+using EwaldScf.Workflows;
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Series;
+
+namespace EwaldScf.Formats;
+
+/// <summary>An equation of state as JSON, CSV and SVG.</summary>
+internal static class EosFiles
+{
+    public static JsonObject ToJson(VolumePoint point) => new()
+    {
+        ["volume_angstrom3"] = point.Volume * Units.CubicAngstromPerBohr,
+        ["free_energy_hartree"] = point.Energy,
+        ["gap_ev"] = point.Gap * Units.ElectronVoltPerHartree,
+        ["magnetic_moment"] = point.Moment,
+        ["smearing_width_hartree"] = point.SmearingWidth,
+        ["iterations"] = point.Iterations,
+        ["converged"] = point.Converged,
+    };
+
+    public static VolumePoint FromJson(JsonObject json) => new(
+        (double)json["volume_angstrom3"]! / Units.CubicAngstromPerBohr, (double)json["free_energy_hartree"]!, (double)json["gap_ev"]! / Units.ElectronVoltPerHartree,
+        (double)json["magnetic_moment"]!, (double)json["smearing_width_hartree"]!, (int)json["iterations"]!, (bool)json["converged"]!);
+
+    /// <summary>The conventional cell of a crystal, scaled to a volume.</summary>
+    public static Lattice ScaledCell(Crystal crystal, double volume) => new(Math.Cbrt(volume / crystal.Lattice.Volume) * SpaceGroupFinder.Identify(crystal).Conventional.Vectors);
+
+    /// <param name="scaled">The crystal, if every volume was a scaled copy of it.</param>
+    public static void AddResult(JsonObject json, EnergyCurve curve, Crystal? scaled)
+    {
+        json["points"] = JsonText.List(curve.Points.Select(ToJson));
+        json["equilibrium"] = curve.Fit is not { } fit ? null : new JsonObject
+        {
+            ["volume_angstrom3"] = fit.Volume * Units.CubicAngstromPerBohr,
+            ["bulk_modulus_gpa"] = fit.BulkModulus * Units.GigapascalPerAtomicUnit,
+            ["bulk_modulus_derivative"] = fit.Derivative,
+            ["free_energy_hartree"] = fit.Energy,
+            ["conventional_cell"] = scaled is null ? null : RelaxFiles.Cell(ScaledCell(scaled, fit.Volume)),
+            ["bracketed"] = curve.IsBracketed,
+            ["fit_rms_hartree"] = curve.Scatter,
+        };
+    }
+
+    public static string Table(EnergyCurve curve)
+    {
+        var table = new CsvTable("volume_angstrom3", "free_energy_hartree", "fit_energy_hartree", "fit_pressure_gpa", "gap_ev", "magnetic_moment", "converged");
+        foreach (VolumePoint point in curve.Points)
+        {
+            table.Add(
+                point.Volume * Units.CubicAngstromPerBohr, point.Energy, curve.Fit?.EnergyAt(point.Volume), curve.Fit?.PressureAt(point.Volume) * Units.GigapascalPerAtomicUnit,
+                point.Gap * Units.ElectronVoltPerHartree, point.Moment, point.Converged);
+        }
+
+        return table.ToString();
+    }
+
+    public static string Plot(EnergyCurve curve, string? title)
+    {
+        double zero = curve.IsBracketed ? curve.Fit!.Energy : curve.Fitted.Select(point => point.Energy).DefaultIfEmpty().Min();
+        DataPoint At(double volume, double energy) => new(volume * Units.CubicAngstromPerBohr, 1000 * Units.ElectronVoltPerHartree * (energy - zero));
+        PlotModel model = SvgPlot.Create(
+            title,
+            new LinearAxis { Title = "Volume (Å³ per cell)", MinimumPadding = 0.04, MaximumPadding = 0.04 },
+            new LinearAxis { Title = "Energy (meV per cell)", MinimumPadding = 0.05, MaximumPadding = 0.05 });
+        if (curve.Fit is { } fit)
+        {
+            double from = curve.Fitted[0].Volume, step = (curve.Fitted[^1].Volume - from) / 200;
+            model.AddLine(0, "Birch–Murnaghan", Enumerable.Range(0, 201).Select(index => At(from + index * step, fit.EnergyAt(from + index * step))));
+            model.SubtitleFontSize = 12;
+            model.Subtitle = $"V₀ = {fit.Volume * Units.CubicAngstromPerBohr:0.000} Å³, B₀ = {fit.BulkModulus * Units.GigapascalPerAtomicUnit:0.0} GPa, B′ = {fit.Derivative:0.0}" +
+                (curve.IsBracketed ? "" : " (extrapolated)");
+        }
+
+        LineSeries computed = model.AddLine(1, "computed", curve.Fitted.Select(point => At(point.Volume, point.Energy)));
+        (computed.LineStyle, computed.MarkerType, computed.MarkerSize) = (LineStyle.None, MarkerType.Circle, 4);
+        return SvgPlot.Render(model);
+    }
+}
