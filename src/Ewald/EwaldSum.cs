@@ -26,6 +26,9 @@ internal sealed class EwaldSum
 
     public double Precision { get; }
 
+    /// <summary>What is left out of the thousands of sources per atom adds up in every potential, so they are followed further than targets.</summary>
+    public double SourcePrecision => 0.03 * Precision;
+
     public GridLadder Ladder { get; }
 
     public GridTransfer Transfer { get; }

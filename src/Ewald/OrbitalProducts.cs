@@ -6,8 +6,8 @@ namespace EwaldScf.Ewald;
 /// <summary>The charge distributions that a basis gives in one geometry, and the Ewald sum that suits them.</summary>
 internal sealed class OrbitalProducts
 {
-    // The largest site is a nucleus, or a d shell's product at the cut-off.
-    private const double LargestWeight = 30;
+    // A nucleus is heavier, but what the cut-off takes from its potential falls with 1/G too: measured, it stays under 1e-9 hartree.
+    private const double LargestWeight = 3;
 
     /// <param name="omega">The Ewald parameter; by default the quickest. No result depends on it.</param>
     public OrbitalProducts(PairList pairs, double? omega = null)

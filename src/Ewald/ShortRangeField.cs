@@ -10,7 +10,7 @@ internal sealed class ShortRangeField
     private const int TargetsPerTask = 32;
 
     // No target is heavier than this, so lighter sources than precision/this are not even packed.
-    private const double LogHeaviestTarget = 7;
+    private const double LogHeaviestTarget = 6;
 
     private readonly EwaldSum _sum;
     private readonly Vector3D[] _anchors;
@@ -27,7 +27,7 @@ internal sealed class ShortRangeField
         _clusters = new SourceCluster[_anchors.Length];
         _envelopes = new double[_anchors.Length][];
         var charges = new double[_anchors.Length];
-        double floor = Math.Log(sum.Precision) - LogHeaviestTarget;
+        double floor = Math.Log(sum.SourcePrecision) - LogHeaviestTarget;
         ParallelLoop.For(_anchors.Length, () => new List<SourceEntry>(), (anchor, entries) =>
         {
             entries.Clear();
@@ -86,7 +86,7 @@ internal sealed class ShortRangeField
                 int order = targets.Orders[index] + extraOrders;
                 Span<double> total = potentials.AsSpan(offsets[index], Monomials.CountUpTo(order)), part = buffer[..total.Length];
                 double weight = targets.TargetWeight(index, ScaleOf(site)) * site.Sharpness * (asSource is null ? 1 : ScaleOf(site));
-                double logLimit = Math.Log(_sum.Precision / weight);
+                double logLimit = Math.Log(_sum.SourcePrecision / weight);
                 direct.Begin(order, site.InverseExponent);
                 foreach ((int cluster, Vector3D between) in tasks[task].Neighbours)
                 {

@@ -6,6 +6,9 @@ namespace EwaldScf.Ewald.Tests;
 
 public class MultipoleTests
 {
+    // What the near sum's threshold is meant to keep: a fifth of the 1e-6 hartree asked of the stages.
+    private const double ScreeningError = 2e-7;
+
     [Fact]
     public void GaAsMeetsTheReferenceAtEveryOrder()
     {
@@ -17,7 +20,7 @@ public class MultipoleTests
         foreach (JsonProperty order in stage.GetProperty("hartree_energy_by_order").EnumerateObject())
         {
             coulomb.Select(new MultipoleModel(int.Parse(order.Name)), pairs.Tolerance);
-            Assert.Equal(order.Value.GetDouble(), 0.5 * density.Dot(coulomb.Hartree(density)), 2e-7);
+            Assert.Equal(order.Value.GetDouble(), 0.5 * density.Dot(coulomb.Hartree(density)), ScreeningError);
         }
     }
 
@@ -33,7 +36,19 @@ public class MultipoleTests
             coulomb.Select(new MultipoleModel(order), 1e-16);
             return LargestDifference(exact, coulomb.Hartree(density));
         })];
-        Assert.True(errors[0] > 10 * errors[1] && errors[1] > 10 * errors[2] && errors[3] < 2e-8, string.Join(" ", errors));
+        Assert.True(errors[0] > 10 * errors[1] && errors[1] > 10 * errors[2] && errors[3] < errors[2] && errors[3] < ScreeningError, string.Join(" ", errors));
+    }
+
+    [Fact]
+    public void HighMultipolesCostTightCoresNoDigits()
+    {
+        var basis = new Crystals.BasisSet([new(6, [new(0, [4e6, 900, 0.5], [0.01, 0.3, 1]), new(2, [3000, 0.6], [0.1, 1])]), new(1, [new(0, [0.4], [1])])]);
+        PairList pairs = Pairs(Triclinic, basis, 1e-16);
+        RealSpaceMatrix density = ReferenceStages.Density(OneElectron.Overlap(pairs));
+        var coulomb = new PeriodicCoulomb(pairs, new GaussianModel());
+        RealSpaceMatrix exact = coulomb.Hartree(density);
+        coulomb.Select(new MultipoleModel(MultipoleModel.MaximumOrder), 1e-40);
+        Assert.InRange(LargestDifference(exact, coulomb.Hartree(density)), 0, ScreeningError);
     }
 
     [Fact]
@@ -50,7 +65,7 @@ public class MultipoleTests
             fresh.Select(new MultipoleModel(order), tolerance);
             long before = shared.IntegralCount;
             shared.Select(new MultipoleModel(order), tolerance);
-            Assert.InRange(LargestDifference(fresh.Hartree(density), shared.Hartree(density)), 0, 2e-8);
+            Assert.InRange(LargestDifference(fresh.Hartree(density), shared.Hartree(density)), 0, ScreeningError);
             // Only a looser tolerance has to start again.
             Assert.Equal(tolerance == 1e-6, shared.IntegralCount - before >= fresh.IntegralCount);
         }

@@ -8,6 +8,10 @@ namespace EwaldScf.Ewald;
 /// The model of Ribaldone and Desmarais. Each shell λ owns its Mulliken density ρ_λ, modelled by point multipoles up to Order on its atom:
 /// J = &lt;Ewald[models]&gt; + Σ_λ Σ_near images ((μν|ρ_λ) − &lt;model of λ&gt;) + Q S, with Q = (2π/3V) Σ_λ ∫ρ_λ |r − R_λ|².
 /// </summary>
+/// <remarks>
+/// On a tight bra at its own atom, a high point multipole has a potential so large that it cannot be added in one sum and taken
+/// out in the other. So the Ewald sum takes the models smeared, and <see cref="NearSum"/> makes up the difference.
+/// </remarks>
 internal sealed record MultipoleModel(int Order) : IModelDensity
 {
     public const int MaximumOrder = 10;
@@ -19,10 +23,9 @@ internal sealed record MultipoleModel(int Order) : IModelDensity
 
     private sealed class Sum(OrbitalProducts products, int order, double tolerance, NearSum near) : IHartreeSum
     {
-        // With few sources there is little real-space work to save, and a softer split keeps high multipoles on a coarse grid.
-        private const double LargestOmega = 1.2;
-
-        private readonly EwaldSum _ewald = PointMultipoles.EwaldSumFor(products.Ewald.Lattice, Math.Min(products.Ewald.Omega, LargestOmega), products.Ewald.Precision, order, radius: 2.5, charge: 30);
+        // The potential of high multipoles lies in short waves, where a bra's errors are largest.
+        private readonly EwaldSum _ewald = PointMultipoles.EwaldSumFor(
+            products.Ewald.Lattice, 1.001 / Math.Sqrt(near.Smearing), products.Ewald.Precision * Math.Pow(10, -order / 3.0), order, radius: 2.5, charge: 3);
 
         public NearSum Near => near;
 
@@ -31,7 +34,7 @@ internal sealed record MultipoleModel(int Order) : IModelDensity
         public double[] Potentials(ChargeDistribution electrons)
         {
             ChargeSites sites = electrons.Sites;
-            var models = new ChargeDistribution(ChargeSites.At(sites.Anchors, order), new double[sites.Anchors.Length * Monomials.CountUpTo(order)]);
+            var models = new ChargeDistribution(ChargeSites.At(sites.Anchors, order, [.. sites.Anchors.Select(_ => near.Smearing)]), new double[sites.Anchors.Length * Monomials.CountUpTo(order)]);
             var spheropoles = new double[sites.Anchors.Length];
             ParallelLoop.For(sites.Anchors.Length, (atom, _) =>
             {
@@ -39,7 +42,7 @@ internal sealed record MultipoleModel(int Order) : IModelDensity
                 {
                     var moments = new ClusterMoments(near.Owners.Pack(owner, electrons), order);
                     TensorPrimitives.Add(models.Of(atom), moments.Multipoles, models.Of(atom));
-                    spheropoles[atom] += moments.Spheropole;
+                    spheropoles[atom] += moments.Spheropole - 1.5 * near.Smearing * moments.Multipoles[0];
                 }
             });
             double[] potentials = _ewald.FieldOf(models).Potentials(sites);

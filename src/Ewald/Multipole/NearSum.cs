@@ -9,7 +9,7 @@ internal readonly record struct BraTile(PairBatch Batch, GroupBlock Block, int L
 /// <summary>
 /// The direct part of the multipole model, Σ_λ Σ_near images (ρ_λ − model of λ), over the lattice triples (bra, image, ket).
 /// It keeps its last result: a new density costs only its change, a tighter tolerance only the added images, and another
-/// order no two-electron integrals at all.
+/// order no two-electron integrals at all. It also turns the smeared models of the Ewald sum back into points.
 /// </summary>
 internal sealed class NearSum
 {
@@ -42,6 +42,9 @@ internal sealed class NearSum
 
     public ShellOwners Owners { get; }
 
+    /// <summary>The inverse exponent by which the Ewald sum's models are smeared: enough to keep high multipoles on a coarse grid.</summary>
+    public double Smearing => Math.Max(_products.Ewald.InverseOmegaSquared, 0.7);
+
     public long IntegralCount { get; private set; }
 
     public double[] Potentials(ChargeDistribution density, int order, double tolerance)
@@ -72,7 +75,7 @@ internal sealed class NearSum
         var owned = new OwnedDensity[Owners.Count];
         ParallelLoop.For(owned.Length, (owner, _) => owned[owner] = new(Owners.Pack(owner, density), Owners.AdjoinedExponents[owner]));
         List<NearWorker> workers = ParallelLoop.For(
-            _tiles.Length, () => new NearWorker(_products, Owners, owned, pass), (tile, worker) => worker.Add(_tiles[tile], potentials));
+            _tiles.Length, () => new NearWorker(_products, Owners, owned, pass, Smearing), (tile, worker) => worker.Add(_tiles[tile], potentials));
         IntegralCount += workers.Sum(worker => worker.IntegralCount);
     }
 }

@@ -9,13 +9,13 @@ namespace EwaldScf.Ewald;
 /// Sums the near zones of one tile after another. Where a bra overlaps an owner's image, it takes two-electron integrals less the model.
 /// Farther out, the same difference is the owner's multipoles above the model's order.
 /// </summary>
-internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, OwnedDensity[] owned, NearPass pass)
+internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, OwnedDensity[] owned, NearPass pass, double smearing)
 {
     private static readonly double[] Unlimited = [.. Enumerable.Repeat(double.PositiveInfinity, OwnedDensity.FarOrder + 1)];
 
     private readonly DirectSum _direct = new(2 * products.Sites.HighestOrder);
     private readonly ImageSum _multipoles = new(products.Sites.HighestOrder + OwnedDensity.FarOrder);
-    private readonly List<Vector3D> _images = [], _overlapping = [], _distant = [];
+    private readonly List<Vector3D> _images = [], _overlapping = [], _distant = [], _fringe = [];
     private readonly List<double> _distancesSquared = [];
     private readonly double[] _reaches = new double[OwnedDensity.FarOrder + 1];
 
@@ -30,10 +30,13 @@ internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, O
 
         // An image at distance R from the centre is near when exp(−ab d²/2(a+b)) exp(−ps R²/(p+s)) > tolerance, with p = (a+b)/2.
         double RadiusSquared(double tolerance, double s) => (-Math.Log(tolerance) - decay) * (2 / (a + b) + 1 / s);
+
+        // Every product's centre lies between the two atoms, and none is wider than that of the adjoined exponents.
+        double fringe = Math.Sqrt(OwnedDensity.LargestDepth * (1 / (a + b) + smearing)) + Math.Max(along, 1 - along) * pair.Separation.Length;
         for (int atom = 0; atom < pairs.AtomSpecies.Length; atom++)
         {
             ReadOnlySpan<OwnedDensity> onAtom = owned.AsSpan(owners.FirstOf(atom), pairs.AtomSpecies[atom].Groups.Length);
-            double widest = 0;
+            double widest = fringe * fringe;
             foreach (OwnedDensity owner in onAtom)
             {
                 widest = Math.Max(widest, RadiusSquared(pass.Tolerance, owner.AdjoinedExponent));
@@ -43,10 +46,10 @@ internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, O
             foreach (OwnedDensity owner in onAtom)
             {
                 int first = pass.InnerTolerance is double inner ? CountWithin(RadiusSquared(inner, owner.AdjoinedExponent)) : 0;
-                ReadOnlySpan<Vector3D> near = CollectionsMarshal.AsSpan(_images)[first..CountWithin(RadiusSquared(pass.Tolerance, owner.AdjoinedExponent))];
+                Range near = first..CountWithin(RadiusSquared(pass.Tolerance, owner.AdjoinedExponent));
                 foreach (PrimitiveProduct product in tile.Block.Products)
                 {
-                    if (near.Length > 0 && tile.Lane < product.Count)
+                    if (tile.Lane < product.Count)
                     {
                         int site = product.FirstSite + tile.Lane;
                         AddOwner(owner, near, site, (tile.Batch.CentreOf(tile.Block, product) - along) * pair.Separation, products.Sites.Of(site, potentials));
@@ -76,33 +79,46 @@ internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, O
         return found < 0 ? ~found : found;
     }
 
-    private void AddOwner(OwnedDensity owner, ReadOnlySpan<Vector3D> near, int site, Vector3D shift, Span<double> potentials)
+    private void AddOwner(OwnedDensity owner, Range near, int site, Vector3D shift, Span<double> potentials)
     {
         ChargeSite bra = products.Sites.Sites[site];
         int order = products.Sites.Orders[site];
         double logLimit = NearSum.LogThreshold - Math.Log(products.Sites.TargetWeight(site, bra.Steepness));
         owner.FindReaches(logLimit, _reaches);
-        double reach = Math.Max(owner.OverlapReach(bra.InverseExponent, logLimit), _reaches[OwnedDensity.FarOrder - 1]);
+        double smeared = bra.InverseExponent + smearing, smearingReach = owner.SmearingReach(smeared, logLimit);
+        double reach = Math.Max(Math.Max(owner.OverlapReach(bra.InverseExponent, logLimit), smearingReach), _reaches[OwnedDensity.FarOrder - 1]);
+        ReadOnlySpan<Vector3D> images = CollectionsMarshal.AsSpan(_images);
         _overlapping.Clear();
         _distant.Clear();
-        foreach (Vector3D image in near)
+        _fringe.Clear();
+        foreach (Vector3D image in images[near])
         {
             Vector3D offset = image + shift;
             (offset.LengthSquared < reach * reach ? _overlapping : _distant).Add(offset);
         }
 
-        ReadOnlySpan<Vector3D> overlapping = CollectionsMarshal.AsSpan(_overlapping), distant = CollectionsMarshal.AsSpan(_distant);
-        int lowest = 0, highest = pass.Order, sign = -1;
+        // Images that are not near still need their smearing undone. Those that have just become near have had that already.
+        foreach (Vector3D image in pass.InnerTolerance is null ? images[near.End..Math.Max(near.End.Value, CountWithin(Math.Pow(smearingReach + shift.Length, 2)))] : [])
+        {
+            if ((image + shift).LengthSquared < smearingReach * smearingReach)
+            {
+                _fringe.Add(image + shift);
+            }
+        }
+
+        int lowest = 0, highest = pass.Order, sign = 1;
+        void AddModels(List<Vector3D> offsets, int from, ReadOnlySpan<double> reaches, int factor, double inverseExponent, Span<double> target) =>
+            _multipoles.Add(CollectionsMarshal.AsSpan(offsets), owner.Moments.Multipoles, from, reaches, factor, order, inverseExponent, target);
         if (pass.EarlierOrder is int earlier)
         {
-            (lowest, highest, sign) = (Math.Min(earlier, pass.Order) + 1, Math.Max(earlier, pass.Order), Math.Sign(earlier - pass.Order));
-            _multipoles.Add(distant, owner.Moments.Multipoles, lowest, _reaches.AsSpan(0, highest + 1), sign, order, bra.InverseExponent, potentials);
+            (lowest, highest, sign) = (Math.Min(earlier, pass.Order) + 1, Math.Max(earlier, pass.Order), Math.Sign(pass.Order - earlier));
+            AddModels(_distant, lowest, _reaches.AsSpan(0, highest + 1), -sign, bra.InverseExponent, potentials);
         }
         else
         {
-            _multipoles.Add(distant, owner.Moments.Multipoles, pass.Order + 1, _reaches, 1, order, bra.InverseExponent, potentials);
+            AddModels(_distant, pass.Order + 1, _reaches, 1, bra.InverseExponent, potentials);
             _direct.Begin(order, bra.InverseExponent);
-            foreach (Vector3D offset in overlapping)
+            foreach (Vector3D offset in _overlapping)
             {
                 _direct.Add(owner.Cluster, offset, logLimit, 0);
             }
@@ -110,6 +126,9 @@ internal sealed class NearWorker(OrbitalProducts products, ShellOwners owners, O
             _direct.AddTo(potentials);
         }
 
-        _multipoles.Add(overlapping, owner.Moments.Multipoles, lowest, Unlimited.AsSpan(0, highest + 1), sign, order, bra.InverseExponent, potentials);
+        ReadOnlySpan<double> everywhere = Unlimited.AsSpan(0, highest + 1);
+        AddModels(_fringe, lowest, everywhere, sign, bra.InverseExponent, potentials);
+        _overlapping.AddRange(_fringe);
+        AddModels(_overlapping, lowest, everywhere, -sign, pass.InnerTolerance is null ? smeared : bra.InverseExponent, potentials);
     }
 }

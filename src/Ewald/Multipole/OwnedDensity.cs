@@ -8,6 +8,9 @@ internal sealed class OwnedDensity
     /// <summary>The order of that expansion. Its last two degrees only show that it has converged.</summary>
     public const int FarOrder = 16;
 
+    /// <summary>No Gaussian is followed below exp(−this).</summary>
+    public const double LargestDepth = 45;
+
     // Envelopes are kept for bras with 1/p up to NarrowestBra · Widening^class.
     private const double NarrowestBra = 0.05, Widening = 1.3;
     private const int BraClasses = 64;
@@ -37,6 +40,19 @@ internal sealed class OwnedDensity
         {
             reaches[l] = Math.Max(Math.Exp((_logSizes[l] - logLimit) / (l + 1)), l < FarOrder ? reaches[l + 1] : 0);
         }
+    }
+
+    /// <summary>The distance beyond which a model of any order acts as a point, on a bra whose inverse exponent, with the model's, is given.</summary>
+    public double SmearingReach(double inverseExponent, double logLimit)
+    {
+        // Degree l differs from a point's by about η_l (2αR)^l/(2l−1)!! exp(−αR²), with 2αR taken at a typical depth of 25.
+        double slope = 10 / Math.Sqrt(inverseExponent), size = 0, term = 1;
+        for (int l = 0; l <= MultipoleModel.MaximumOrder; term *= slope / (2 * l + 1), l++)
+        {
+            size += term * Moments.Sizes[l];
+        }
+
+        return Math.Sqrt(Math.Clamp(Math.Log(size) - logLimit, 0, LargestDepth) * inverseExponent);
     }
 
     /// <summary>The distance beyond which a bra of this width overlaps none of the sites.</summary>

@@ -25,7 +25,7 @@ internal sealed class LongRangeField
         _compact = new Complex[sum.Ladder.Waves.Length];
         foreach (ChargeDistribution source in sources)
         {
-            List<Placement>[] groups = Place(source.Sites, source.Sites.Count, source.Weight);
+            List<Placement>[] groups = Place(source.Sites, source.Sites.Count, source.Weight, sum.SourcePrecision);
             for (int group = 0; group < groups.Length; group++)
             {
                 if (groups[group].Count > 0)
@@ -50,7 +50,7 @@ internal sealed class LongRangeField
     public void AddPotentials(ChargeSites targets, int extraOrders, int[] offsets, double[] potentials)
     {
         double Weight(int site, double scale) => _potentialScale * targets.TargetWeight(site, scale) * (extraOrders > 0 ? 1 + scale : 1);
-        List<Placement>[] groups = Place(targets, targets.TargetCount, Weight);
+        List<Placement>[] groups = Place(targets, targets.TargetCount, Weight, _sum.Precision);
         var spectrum = new Complex[_diffuse.Length];
         for (int kind = 0; kind < 2; kind++)
         {
@@ -99,7 +99,7 @@ internal sealed class LongRangeField
 
     // Sorts the first count sites into groups 2·level + (compact ? 1 : 0), neighbours together.
     // A site of weight w needs exp(−depth) = precision/w, in real space and at the level's cut-off G² = 4 p depth alike.
-    private List<Placement>[] Place(ChargeSites sites, int count, Func<int, double, double> weight)
+    private List<Placement>[] Place(ChargeSites sites, int count, Func<int, double, double> weight, double precision)
     {
         int groupCount = 2 * _sum.Ladder.LevelCount;
         var placed = new (int Group, float Depth)[count];
@@ -109,10 +109,10 @@ internal sealed class LongRangeField
             {
                 int kind = _sum.IsCompact(sites.Sites[site]) ? 1 : 0;
                 double exponent = 1 / (sites.Sites[site].InverseExponent + kind * _sum.InverseOmegaSquared);
-                double depth = Math.Log(weight(site, 2 * Math.Sqrt(exponent * SmallestDepth)) / _sum.Precision);
+                double depth = Math.Log(weight(site, 2 * Math.Sqrt(exponent * SmallestDepth)) / precision);
                 if (depth > SmallestDepth && sites.Orders[site] > 0)
                 {
-                    depth = Math.Log(weight(site, 2 * Math.Sqrt(exponent * (depth + sites.Orders[site]))) / _sum.Precision);
+                    depth = Math.Log(weight(site, 2 * Math.Sqrt(exponent * (depth + sites.Orders[site]))) / precision);
                 }
 
                 double followed = Math.Max(depth, SmallestDepth);
