@@ -9,8 +9,13 @@ internal static class LinearDependence
     /// <summary>Eigenvectors of S(k) with smaller eigenvalues are dropped.</summary>
     public const double Threshold = 1e-6;
 
-    /// <summary>An occupied state with a larger c†c is made of overlap eigenvalues under 1e-4: an artefact, not an orbital.</summary>
-    public const double CollapsedNorm = 1e4;
+    /// <summary>An occupied state with a larger c†c is made of overlap eigenvalues under 1e-3: an artefact. Real orbitals stay below about 20.</summary>
+    public const double CollapsedNorm = 1e3;
+
+    // The pair cut-off moves the eigenvalues of S by up to about 200 tolerances with f shells. So a tolerance of the first
+    // fraction of the smallest eigenvalue leaves it sound, and one of the second changes it by a fifth.
+    private const double SafeFraction = 1e-5;
+    private const double RiskyFraction = 1e-3;
 
     /// <summary>The smallest eigenvalue of S(k) over some k-points.</summary>
     public static double SmallestEigenvalue(RealSpaceMatrix overlap, BlochTransform transform, IReadOnlyList<Vector3D> points)
@@ -22,5 +27,9 @@ internal static class LinearDependence
 
     /// <summary>The largest power of ten that is a safe tolerance for this smallest eigenvalue.</summary>
     public static double SafeTolerance(double smallestEigenvalue) =>
-        double.Parse($"1e{Math.Floor(Math.Log10(Tune.Get("SAFE", 1e-6) * Math.Max(smallestEigenvalue, Threshold)) + 1e-9)}");
+        double.Parse($"1e{Math.Floor(Math.Log10(SafeFraction * Math.Max(smallestEigenvalue, Threshold)) + 1e-9)}");
+
+    /// <summary>Whether a tolerance that the user chose deserves a warning.</summary>
+    public static bool IsRisky(double tolerance, double smallestEigenvalue) =>
+        tolerance > SafeTolerance(smallestEigenvalue) && (tolerance > RiskyFraction * smallestEigenvalue || SafeTolerance(smallestEigenvalue) < Problem.DefaultTolerance);
 }

@@ -23,7 +23,7 @@ internal static class Diagnostics
             monitor.Warn($"The tolerance {summary.Tolerance:0.#e0} is too loose for this basis: it gives the overlap matrix a negative eigenvalue ({smallest:0.0e0}), " +
                 $"and the result cannot be trusted. Use {safe:0e0}, or leave the tolerance out.");
         }
-        else if (summary.Tolerance > Tune.Get("WARN", 100) * safe)
+        else if (LinearDependence.IsRisky(summary.Tolerance, smallest))
         {
             monitor.Warn($"The overlap matrix has an eigenvalue of {smallest:0.0e0}, which magnifies the error of the tolerance {summary.Tolerance:0.#e0}. " +
                 $"For converged numbers use {Math.Min(safe, Problem.DefaultTolerance):0e0}, or leave the tolerance out.");
