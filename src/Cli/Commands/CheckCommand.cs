@@ -1,6 +1,8 @@
 using System.CommandLine;
 using EwaldScf.Formats;
+using EwaldScf.Numerics;
 using EwaldScf.Scf;
+using EwaldScf.Workflows;
 
 namespace EwaldScf.Cli;
 
@@ -9,6 +11,11 @@ internal static class CheckCommand
     public static Command Create(Frame frame) =>
         frame.InputCommand("check", "Check an input and describe its cell, symmetry, basis, k-points and memory; no SCF", Uses.Model, [], session =>
         {
+            if (session.Document.IsElectrostatics)
+            {
+                return CheckElectrostatics(session);
+            }
+
             Problem problem = session.ReadProblem();
             InputNode root = session.Document.Root;
             _ = root["bands"] is { } bands ? BandsSection.Read(bands, problem.Crystal) : null;
@@ -24,4 +31,14 @@ internal static class CheckCommand
 
             return session.Finish(ResultJson.Of(problem, summary, session.Title));
         });
+
+    private static int CheckElectrostatics(Session session)
+    {
+        ElectrostaticsProblem problem = ElectrostaticsReader.Read(session.Document);
+        double volume = problem.Lattice.Volume * Math.Pow(Units.AngstromPerBohr, 3);
+        session.Terminal.Print(session.Title ?? "Electrostatics");
+        session.Terminal.Print("Cell", $"{ProblemReport.Count(problem.Sites.Count, "site")}, {volume:0.000} Å³, {(problem.IsNeutral ? "neutral" : $"charge {problem.Charge:G6}")}");
+        session.Terminal.Print("", ProblemReport.Parameters(problem.Lattice));
+        return session.Finish(new() { ["input"] = ProblemWriter.ToJson(session.Document.Root), ["atom_count"] = problem.Sites.Count, ["volume_angstrom3"] = volume, ["charge"] = problem.Charge });
+    }
 }

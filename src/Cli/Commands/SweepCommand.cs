@@ -8,6 +8,7 @@ namespace EwaldScf.Cli;
 internal sealed class SweepCommand
 {
     private readonly Option<string[]> _tolerance = new("--tolerance") { HelpName = "T1,T2", Description = "The tolerances: the rows of the table" };
+    private readonly Option<string[]> _cells = new("--cells") { HelpName = "N1,N2", Description = "For an electrostatics input, the cells in the direct sum: the rows" };
     private readonly Option<string[]> _order = new("--order") { HelpName = "L1,L2", Description = "The multipole orders, as in 2..6: the columns; 'gaussian' adds their limit" };
     private readonly Option<string[]> _vary = new("--vary") { HelpName = "KEY=V1,V2", Description = "Sweep any key of the input; repeatable" };
     private readonly Option<string> _shard = new("--shard") { HelpName = "I/N", Description = "Compute share I of N only, counted from 1" };
@@ -20,7 +21,7 @@ internal sealed class SweepCommand
         var sweep = new SweepCommand();
         return frame.InputCommand(
             "sweep", "Run one calculation per combination of values; resumes by itself", Uses.Output | Uses.Restart,
-            [sweep._tolerance, sweep._order, sweep._vary, sweep._shard, sweep._gather, sweep._slurm, sweep._fresh], sweep.Run);
+            [sweep._tolerance, sweep._cells, sweep._order, sweep._vary, sweep._shard, sweep._gather, sweep._slurm, sweep._fresh], sweep.Run);
     }
 
     private static InputException Usage(string cause, string remedy) => new(cause, remedy) { File = "sweep" };
@@ -42,19 +43,25 @@ internal sealed class SweepCommand
 
         SweepAxis? Axis(Option<string[]> option) =>
             arguments.GetValue(option) is { Length: > 0 } lists ? SweepAxis.Parse(option.Name[2..], string.Join(',', lists), $"{option.Name} {string.Join(',', lists)}") : null;
-        var plan = new SweepPlan([.. (arguments.GetValue(_vary) ?? []).Select(SweepAxis.ParseAssignment)], Axis(_tolerance), Axis(_order));
-        if (plan is { Varied.Count: 0, Range: null, Order: null })
+        bool isClassical = session.Document.IsElectrostatics;
+        if (Axis(isClassical ? _tolerance : _cells) is { } stray)
         {
-            throw Usage("There is nothing to sweep.", "Give --tolerance 1e-6,1e-12, --order 2..6 or --vary KEY=V1,V2.");
+            throw Usage($"{stray.Option} does not apply to this input.", "An SCF takes --tolerance, and an electrostatics input --cells.");
         }
 
-        if (plan.Order is not null && plan.Varied.FirstOrDefault(axis => Spelling.Same(axis.Key.Split('.')[0], "hartree")) is { } hidden)
+        var plan = new SweepPlan([.. (arguments.GetValue(_vary) ?? []).Select(SweepAxis.ParseAssignment)], Axis(isClassical ? _cells : _tolerance), Axis(_order));
+        if (plan is { Varied.Count: 0, Range: null, Order: null })
+        {
+            throw Usage("There is nothing to sweep.", $"Give {(isClassical ? "--cells 10,100" : "--tolerance 1e-6,1e-12")}, --order 2..6 or --vary KEY=V1,V2.");
+        }
+
+        if (plan.Order is not null && plan.Varied.FirstOrDefault(axis => Spelling.Same(axis.Key.Split('.')[0], "hartree") || Spelling.Same(axis.Key, "electrostatics.order")) is { } hidden)
         {
             throw Usage($"--order would override {hidden.Option}.", "Keep one of them; --order takes 'gaussian' as a value too.");
         }
 
         (int share, int shares) = shard is null ? (1, 1) : ReadShard(shard);
-        using ISweepSubject subject = new ScfSweep(session, plan);
+        using ISweepSubject subject = isClassical ? new ElectrostaticsSweep(session, plan) : new ScfSweep(session, plan);
         var run = new SweepRun(session, plan, subject);
         if (slurm is not null)
         {
@@ -80,9 +87,9 @@ internal sealed class SweepCommand
     private int WriteScript(Session session, int shards)
     {
         string host = Environment.ProcessPath!, path = Path.GetFullPath(session.Folder.PathOf("sweep.slurm"));
-        List<string> command = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, typeof(SweepCommand).Assembly.Location] : [host];
+        List<string> command = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, Path.Combine(AppContext.BaseDirectory, "ewaldscf.dll")] : [host];
         command.AddRange(["sweep", Path.GetFullPath(session.InputPath), "--output", Path.GetDirectoryName(path)!]);
-        foreach (Option<string[]> option in (Option<string[]>[])[session.Options.Set, _tolerance, _order, _vary])
+        foreach (Option<string[]> option in (Option<string[]>[])[session.Options.Set, _tolerance, _cells, _order, _vary])
         {
             command.AddRange((session.Arguments.GetValue(option) ?? []).SelectMany(value => new[] { option.Name, value }));
         }

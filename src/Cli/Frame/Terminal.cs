@@ -9,11 +9,15 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, bool drawsB
     private const int BarWidth = 20;
     private const int LineWidth = 79;
 
+    // Seconds of silence before a plain line of progress. It doubles each time, so an hour's stage takes nine lines of a batch log.
+    private const double FirstPatience = 5;
+
     private readonly Lock _gate = new();
     private readonly List<string> _warnings = [];
     private (string Label, double? Fraction, string Detail)? _activity;
     private long _lastLine = Stopwatch.GetTimestamp();
     private readonly List<(LogLevel Level, string Text)> _beforeLog = [];
+    private double _patience = FirstPatience;
     private RunLog? _log;
     private Thread? _ticker;
     private bool _isBarShown;
@@ -129,7 +133,7 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, bool drawsB
             {
                 ClearBar();
                 writer.WriteLine(text);
-                _lastLine = Stopwatch.GetTimestamp();
+                (_lastLine, _patience) = (Stopwatch.GetTimestamp(), FirstPatience);
             }
         }
     }
@@ -151,7 +155,7 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, bool drawsB
             lock (_gate)
             {
                 double silence = Stopwatch.GetElapsedTime(_lastLine).TotalSeconds;
-                if (_activity is var (label, fraction, detail) && silence > (drawsBars ? 0.3 : 10))
+                if (_activity is var (label, fraction, detail) && silence > (drawsBars ? 0.3 : _patience))
                 {
                     Show(label, fraction, detail == "" && fraction is null ? Duration(silence) : detail);
                 }
@@ -174,6 +178,6 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, bool drawsB
         }
 
         _isBarShown = drawsBars;
-        _lastLine = drawsBars ? _lastLine : Stopwatch.GetTimestamp();
+        _patience *= 2;
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -6,6 +7,7 @@ namespace EwaldScf.Cli;
 /// <summary>
 /// .NET keeps Vector&lt;T&gt; at 256 bits on AVX-512 machines unless an environment variable, which has no twin in
 /// runtimeconfig.json, is set when it starts. So the process sets it and replaces itself, keeping its id and its streams.
+/// A native build has its width compiled in.
 /// </summary>
 internal static partial class VectorWidth
 {
@@ -15,7 +17,7 @@ internal static partial class VectorWidth
     public static void RestartIfNarrow(string[] arguments)
     {
         bool computes = arguments is [not ("check" or "basis" or "import"), _, ..];
-        if (computes && OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable(Variable) is null && Vector512.IsHardwareAccelerated)
+        if (computes && RuntimeFeature.IsDynamicCodeSupported && OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable(Variable) is null && Vector512.IsHardwareAccelerated)
         {
             Restart();
         }

@@ -8,6 +8,9 @@ internal sealed record InputDocument(string Path, InputNode Root)
     /// <summary>The newest version of the input format. An input without 'schema_version' is version 1.</summary>
     public const int SchemaVersion = 1;
 
+    /// <summary>Whether the atoms are given charges for the 'electrostatics' command, rather than elements with a basis.</summary>
+    public bool IsElectrostatics => Root["basis"] is null && Root["crystal"]?["atoms"]?.Items is [{ } first, ..] && first["element"] is null && (first["charge"] ?? first["label"]) is not null;
+
     public static InputDocument Load(string path) => Parse(TextFile.Read(path, YamlTree.MaximumBytes));
 
     /// <summary>Reads an input, or the input recorded in a result.json.</summary>

@@ -28,6 +28,11 @@ internal static class ProblemReader
 
     public static Problem Read(InputDocument document, Remarks remarks)
     {
+        if (document.IsElectrostatics)
+        {
+            throw document.Root["crystal"]!["atoms"]!.Error("These atoms are given charges, with no elements and no basis.", "Use 'ewaldscf electrostatics' on this input.");
+        }
+
         try
         {
             return Read(document.Root.AsMap(Keys), remarks);
