@@ -8,6 +8,9 @@ namespace EwaldScf.Formats;
 /// <summary>The one style of every plot: a white ground, a thin frame, inward ticks, and colours that survive colour blindness.</summary>
 internal static class SvgPlot
 {
+    // What fits across a plot.
+    private const int LongestTitle = 64;
+
     // Okabe and Ito's palette.
     private static readonly uint[] Palette = [0xFF0072B2, 0xFFD55E00, 0xFF009E73, 0xFFCC79A7, 0xFFE69F00, 0xFF56B4E9, 0xFF000000, 0xFF999999];
 
@@ -19,7 +22,7 @@ internal static class SvgPlot
     {
         var model = new PlotModel
         {
-            Title = title is null ? null : Literal(title),
+            Title = title is null ? null : Literal(title.Length <= LongestTitle ? title : $"{title[..(LongestTitle - 1)]}…"),
             TitleFontSize = 16,
             TitleFontWeight = FontWeights.Normal,
             DefaultFont = "Helvetica, Arial, sans-serif",
@@ -31,11 +34,11 @@ internal static class SvgPlot
         foreach (Axis axis in (Axis[])[horizontal, vertical])
         {
             axis.TickStyle = axis.TickStyle == TickStyle.None ? TickStyle.None : TickStyle.Inside;
-            (axis.MajorTickSize, axis.MinorTickSize, axis.AxisTitleDistance, axis.AxisTickToLabelDistance) = (5, 2.5, 10, 6);
+            (axis.MajorTickSize, axis.MinorTickSize, axis.AxisTitleDistance, axis.AxisTickToLabelDistance) = (5, 2.5, 16, 6);
             model.Axes.Add(axis);
         }
 
-        model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendFontSize = 13, LegendSymbolLength = 24, LegendLineSpacing = 4 });
+        model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendFontSize = 13, LegendSymbolLength = 24, LegendLineSpacing = 4, LegendPadding = 16, LegendMargin = 0 });
         return model;
     }
 

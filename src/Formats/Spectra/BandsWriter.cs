@@ -93,7 +93,11 @@ internal static class BandsWriter
             {
                 foreach (IGrouping<int, (int Index, PathPoint Item)> branch in bands.Points.Index().GroupBy(point => point.Item.Branch))
                 {
-                    List<DataPoint> curve = [.. branch.Select(point => new DataPoint(Distance(point.Item), (bands.Levels[spin][point.Index][band] - bands.Reference) * ElectronVolt))];
+                    // Two dashed lines on one track would fill each other's gaps, so a degenerate stretch is drawn once.
+                    double[][] levels = bands.Levels[spin];
+                    bool IsRepeat(int index) => band > 0 && levels[Math.Max(0, index - 1)..Math.Min(levels.Length, index + 2)].All(near => near[band] - near[band - 1] < 1e-6);
+                    List<DataPoint> curve =
+                        [.. branch.Select(point => IsRepeat(point.Index) ? DataPoint.Undefined : new(Distance(point.Item), (levels[point.Index][band] - bands.Reference) * ElectronVolt))];
                     if (curve.Exists(point => point.Y > low) && curve.Exists(point => point.Y < high))
                     {
                         LineSeries line = model.AddLine(spin, name, curve);
