@@ -157,7 +157,7 @@ public sealed class SpectraTests : IDisposable
     [Fact]
     [Trait("Category", "Slow")]
     public void GalliumArsenidesValenceDensityIntegratesToItsElectrons() =>
-        Assert.Equal(44, Run("cube", File.ReadAllText(Repository.PathOf("inputs", "gaas-k4.yaml")), "--spacing", "0.04").GetProperty("cube").GetProperty("electrons").GetDouble(), 1e-4);
+        Assert.Equal(44, Run("cube", File.ReadAllText(Repository.PathOf("inputs", "gaas-k4.yaml")), "--spacing", "0.025").GetProperty("cube").GetProperty("electrons").GetDouble(), 1e-4);
 
     private double[] ReadCube(string name)
     {
