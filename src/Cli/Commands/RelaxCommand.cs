@@ -14,7 +14,7 @@ internal static class RelaxCommand
             new Option<bool>("--fix-cell") { Description = "Keep the cell, and move only the atoms" },
             new Option<string>("--pressure") { HelpName = "GPA", Description = "The target pressure (default: 0)" },
             new Option<string>("--max-force") { HelpName = "EV/Å", Description = "The largest force that may remain (default: 0.005)" },
-            new Option<string>("--max-stress") { HelpName = "GPA", Description = "The largest stress that may remain (default: 0.02)" },
+            new Option<string>("--max-stress") { HelpName = "GPA", Description = "The largest stress that may remain (default: 0.01)" },
             new Option<string>("--max-steps") { HelpName = "N", Description = "The most geometries that this run computes (default: 100)" },
         ];
         return frame.InputCommand("relax", "Relax the atoms and the cell, within the space group", Uses.All, options, session =>

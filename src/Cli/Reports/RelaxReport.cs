@@ -8,6 +8,9 @@ namespace EwaldScf.Cli;
 /// <summary>The table of a relaxation's steps, and its summary.</summary>
 internal sealed class RelaxReport(Terminal terminal, CellCoordinates coordinates)
 {
+    // In Å: about what the default thresholds leave of a displacement.
+    private const double NearlySymmetric = 0.005;
+
     private int _shown;
 
     /// <summary>Prints the steps that are new since the last call.</summary>
@@ -49,6 +52,13 @@ internal sealed class RelaxReport(Terminal terminal, CellCoordinates coordinates
             string.Join(' ', Enumerable.Range(0, 3).Select(axis => $"{ResultReport.Fixed(crystal.Lattice.ToFractional(crystal.Atoms[atom].Position)[axis], 6),12}")));
         terminal.Print(outcome.End == RelaxEnd.Converged ? $"\nRelaxed in {steps}" : $"\nNOT RELAXED after {steps}: this is the best geometry so far");
         terminal.Print("Space group", $"{identity.Group}");
+        Crystal reduced = crystal.Reduced();
+        (int exact, int near) = (new SymmetryFinder(reduced).Order, new SymmetryFinder(reduced, NearlySymmetric / Units.AngstromPerBohr).Order);
+        if (near > exact)
+        {
+            terminal.Print("", $"but within {NearlySymmetric} Å of a structure with {near} operations in place of {exact}");
+        }
+
         terminal.Print("Cell", ProblemReport.Parameters(crystal.Lattice));
         terminal.Print("Conventional cell", ProblemReport.Parameters(identity.Conventional));
         terminal.Print("Volume", $"{crystal.Lattice.Volume * Units.CubicAngstromPerBohr:0.0000} Å³");

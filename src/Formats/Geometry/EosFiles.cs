@@ -4,6 +4,7 @@ using EwaldScf.Numerics;
 using EwaldScf.Workflows;
 using OxyPlot;
 using OxyPlot.Axes;
+using OxyPlot.Legends;
 using OxyPlot.Series;
 
 namespace EwaldScf.Formats;
@@ -65,17 +66,16 @@ internal static class EosFiles
         PlotModel model = SvgPlot.Create(
             title,
             new LinearAxis { Title = "Volume (Å³ per cell)", MinimumPadding = 0.04, MaximumPadding = 0.04 },
-            new LinearAxis { Title = "Energy (meV per cell)", MinimumPadding = 0.05, MaximumPadding = 0.05 });
+            new LinearAxis { Title = "Energy (meV per cell)", MinimumPadding = 0.05, MaximumPadding = 0.15 });
         if (curve.Fit is { } fit)
         {
             double from = curve.Fitted[0].Volume, step = (curve.Fitted[^1].Volume - from) / 200;
-            model.AddLine(0, "Birch–Murnaghan", Enumerable.Range(0, 201).Select(index => At(from + index * step, fit.EnergyAt(from + index * step))));
-            model.SubtitleFontSize = 12;
-            model.Subtitle = $"V₀ = {fit.Volume * Units.CubicAngstromPerBohr:0.000} Å³, B₀ = {fit.BulkModulus * Units.GigapascalPerAtomicUnit:0.0} GPa, B′ = {fit.Derivative:0.0}" +
-                (curve.IsBracketed ? "" : " (extrapolated)");
+            string name = $"V₀ = {fit.Volume * Units.CubicAngstromPerBohr:0.000} Å³, B₀ = {fit.BulkModulus * Units.GigapascalPerAtomicUnit:0.0} GPa, B′ = {fit.Derivative:0.0}";
+            model.AddLine(0, curve.IsBracketed ? name : $"{name} (extrapolated)", Enumerable.Range(0, 201).Select(index => At(from + index * step, fit.EnergyAt(from + index * step))));
+            (model.Legends[0].LegendPlacement, model.Legends[0].LegendPosition) = (LegendPlacement.Inside, LegendPosition.TopCenter);
         }
 
-        LineSeries computed = model.AddLine(1, "computed", curve.Fitted.Select(point => At(point.Volume, point.Energy)));
+        LineSeries computed = model.AddLine(1, null, curve.Fitted.Select(point => At(point.Volume, point.Energy)));
         (computed.LineStyle, computed.MarkerType, computed.MarkerSize) = (LineStyle.None, MarkerType.Circle, 4);
         return SvgPlot.Render(model);
     }

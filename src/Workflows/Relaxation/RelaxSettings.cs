@@ -23,7 +23,7 @@ internal sealed record RelaxSettings
     public double ForceThreshold { get; init; } = 0.005 / ForceUnit;
 
     /// <summary>On any element of the stress, less its target.</summary>
-    public double StressThreshold { get; init; } = 0.02 / Units.GigapascalPerAtomicUnit;
+    public double StressThreshold { get; init; } = 0.01 / Units.GigapascalPerAtomicUnit;
 
     /// <summary>How many geometries one run may compute.</summary>
     public int MaximumSteps { get; init; } = 100;
