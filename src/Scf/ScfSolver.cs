@@ -5,26 +5,22 @@ namespace EwaldScf.Scf;
 /// <summary>From a problem to its self-consistent result.</summary>
 internal static class ScfSolver
 {
-    // In hartree. A saved density whose energy comes out otherwise was not made by this very calculation.
-    private const double SameEnergy = 1e-7;
+    // In hartree per atom. A saved density whose energy comes out otherwise was not made by this very calculation.
+    private const double SameEnergy = 1e-6;
 
     /// <exception cref="Crystals.InputException">The charge or the moment cannot be met.</exception>
     /// <exception cref="ArithmeticException">The SCF broke down.</exception>
     public static ScfResult Solve(Problem problem, ScfOptions? options = null)
     {
         options ??= new();
+        SharedWork shared = options.Shared ?? new();
         var monitor = new ScfMonitor(options);
-        (Discretisation discretisation, ProblemSummary summary) = Prepare(problem, options.Shared ?? new(), monitor);
+        (Discretisation discretisation, ProblemSummary summary) = Prepare(problem, shared, monitor);
         Diagnostics.BeforeLoop(problem, summary, discretisation, monitor);
 
         var builder = new ResultBuilder(problem, summary, discretisation, monitor);
-        LoopOutcome? outcome = Restore(problem, discretisation, options.Start, monitor);
-        if (outcome is null)
-        {
-            SpinDensity start = monitor.Time(Stages.Guess, () => StartingDensity.Make(problem, discretisation.Overlap, options.Start, monitor));
-            outcome = new ScfLoop(problem, new(problem, discretisation, monitor), monitor, step => options.Save?.Invoke(builder.Snapshot(step, converged: false))).Run(start);
-        }
-
+        LoopOutcome outcome = Restore(problem, discretisation, options.Start, monitor)
+            ?? Converge(problem, discretisation, shared, options.Start, monitor, step => options.Save?.Invoke(builder.Snapshot(step, converged: false)));
         ScfResult result = builder.Build(outcome);
         options.Save?.Invoke(result.Snapshot);
         return result;
@@ -43,8 +39,20 @@ internal static class ScfSolver
             monitor.Observer.Prepared(summary);
         }
 
-        discretisation.Hamiltonian.Coulomb.Choice = (problem.Hartree, summary.Tolerance);
+        discretisation.Hamiltonian.Use(problem.Hartree, summary.Tolerance);
         return (discretisation, summary);
+    }
+
+    private static LoopOutcome Converge(Problem problem, Discretisation discretisation, SharedWork shared, DensitySnapshot? start, ScfMonitor monitor, Action<ScfStep> save)
+    {
+        FinishedScf? finished = shared.TakeOver(problem, start);
+        PulayMixer mixer = finished?.Mixer ?? new(PulayMixer.DepthFor((problem.Spin is null ? 1L : 2L) * discretisation.Packing.Length));
+        var loop = new ScfLoop(problem, new(problem, discretisation, monitor), mixer, monitor, save);
+        LoopOutcome outcome = finished is not null
+            ? loop.Continue(finished.Last)
+            : loop.Start(monitor.Time(Stages.Guess, () => StartingDensity.Make(problem, discretisation.Overlap, start, monitor)));
+        shared.Finished = outcome.Converged ? new(problem, outcome.Last, mixer) : null;
+        return outcome;
     }
 
     // The converged density of this very problem needs one Fock build, which also proves that it is what it claims to be.
@@ -58,7 +66,7 @@ internal static class ScfSolver
 
         var density = new SpinDensity([.. snapshot.Densities.Select(values => new RealSpaceMatrix(discretisation.Pairs, values))]);
         FockBuild build = discretisation.Hamiltonian.Build(density, Shortcuts.None, monitor);
-        if (!(Math.Abs(build.Energy.Total - snapshot.Energy) < SameEnergy))
+        if (!(Math.Abs(build.Energy.Total - snapshot.Energy) < SameEnergy * problem.Crystal.Atoms.Count))
         {
             return null;
         }

@@ -9,105 +9,110 @@ internal sealed record LoopOutcome(ScfStep Last, bool Converged, int Iterations,
 /// Iterates the Fock matrices to self-consistency. Most iterations take shortcuts. Whenever they have converged as far as they can be
 /// trusted, the same input goes through the exact map; that either ends the SCF or gives the <see cref="Defect"/> to go on with.
 /// </summary>
-internal sealed class ScfLoop(Problem problem, KohnShamMap map, ScfMonitor monitor, Action<ScfStep> save)
+internal sealed class ScfLoop(Problem problem, KohnShamMap map, PulayMixer mixer, ScfMonitor monitor, Action<ScfStep> save)
 {
-    // Residuals in hartree: where the shortcuts are first checked, and where the gap can be believed.
-    private static double FirstCheck => Tune.Get("FIRST", 2e-3);
+    // In hartree: about the error of the rough grid. Below this residual the shortcuts are first checked, and the gap is believed.
     private const double Settled = 2e-3;
 
-    // One defect carries the residual down by at most this factor; a check that gains less than the least ends the shortcuts.
-    private static double LargestGain => Tune.Get("GAIN", 1e3);
+    // One defect is trusted to bring the residual down by the first factor. A check that gains less than the second ends the shortcuts.
+    private const double LargestGain = 100;
     private const double LeastGain = 4;
 
     // Iterations without halving the best residual.
     private const int Patience = 6;
 
-    private Shortcuts _shortcuts = Tune.Get("ROUGH", 1) == 1 ? map.Shortcuts : map.Shortcuts & ~Shortcuts.RoughGrid;
+    private readonly double _threshold = ResidualThreshold(problem.Convergence);
+    private long _clock = Stopwatch.GetTimestamp();
+    private Shortcuts _shortcuts = map.Shortcuts;
     private Defect? _defect;
-    private double _nextCheck = FirstCheck, _lastCheck = double.PositiveInfinity, _best = double.PositiveInfinity;
+    private double _nextCheck = Settled, _lastCheck = double.PositiveInfinity, _best = double.PositiveInfinity;
     private int _sinceBest;
 
     /// <summary>The largest element of F_out − F_in that counts as converged. The energy is second order in it, and the levels first.</summary>
     public static double ResidualThreshold(double convergence) => 0.01 * Math.Sqrt(convergence);
 
-    public LoopOutcome Run(SpinDensity start)
+    public LoopOutcome Start(SpinDensity density) => Run(Iterate(map.InputFor(density, _shortcuts), 1), null);
+
+    /// <summary>Goes on from the last step of an SCF that differed only in its Hartree matrix, so that its states still belong to its input.</summary>
+    public LoopOutcome Continue(ScfStep last)
     {
-        double threshold = ResidualThreshold(problem.Convergence);
-        long clock = Stopwatch.GetTimestamp();
-        double[][] input = map.InputFor(start, _shortcuts);
-        var mixer = new PulayMixer((int)Tune.Get("DEPTH", PulayMixer.DepthFor((long)input.Length * input[0].Length)));
-        double? lastEnergy = null;
-        Smearing? lastSmearing = map.Smearing.Current;
+        map.Smearing.IsSettled = true;
+        ScfStep exact = map.Redo(last, Shortcuts.None);
+        return Run(Check(exact, map.Redo(exact, _shortcuts)), last.FreeEnergy);
+    }
+
+    private LoopOutcome Run(Measured now, double? lastEnergy)
+    {
         for (int number = 1; ; number++)
         {
-            bool isLast = number >= problem.MaximumIterations;
-            ScfStep step = map.Apply(input, isLast ? Shortcuts.None : _shortcuts);
-            if (step.States.Filling.Smearing != lastSmearing && map.Smearing.IsSettled)
+            double? change = now.Energy - lastEnergy;
+            Filling filling = now.Step.States.Filling;
+            monitor.Observer.Iterated(new(number, map.Describe(now.Step.Shortcuts), now.Energy, change, now.Size, double.IsFinite(filling.Gap) ? filling.Gap : 0,
+                problem.Spin is null ? null : filling.Moment, Stopwatch.GetElapsedTime(_clock).TotalSeconds));
+            _clock = Stopwatch.GetTimestamp();
+            bool converged = now.Step.Shortcuts == Shortcuts.None && now.Size < _threshold && change is { } known && Math.Abs(known) < problem.Convergence;
+            if (converged || number >= problem.MaximumIterations)
             {
-                // Far from convergence a change of smearing is small beside a step, and the step is worth more than its purity.
-                mixer.Rebase();
+                return new(now.Step, converged, number, change, now.Size);
             }
 
-            (double size, double energy) = Observe(step, step.Shortcuts == Shortcuts.None ? null : _defect, mixer);
-            bool stalled = IsStalled(size);
-            if (step.Shortcuts != Shortcuts.None && (size < Math.Max(_nextCheck, threshold * Tune.Get("MARGIN", 0.7)) || (stalled && _best < Settled)))
-            {
-                (step, size, energy) = Check(step, mixer);
-            }
-            else if (stalled && _best >= Settled)
-            {
-                map.Smearing.Stalled();
-            }
-
-            double? change = energy - lastEnergy;
-            Filling filling = step.States.Filling;
-            monitor.Observer.Iterated(new(number, map.Describe(step.Shortcuts), energy, change, size, double.IsFinite(filling.Gap) ? filling.Gap : 0,
-                input.Length == 2 ? filling.Electrons(0) - filling.Electrons(1) : null, Stopwatch.GetElapsedTime(clock).TotalSeconds));
-            clock = Stopwatch.GetTimestamp();
-            bool converged = step.Shortcuts == Shortcuts.None && size < threshold && change is { } known && Math.Abs(known) < problem.Convergence;
-            if (converged || isLast)
-            {
-                return new(step, converged, number, change, size);
-            }
-
-            save(step);
-            (lastEnergy, lastSmearing, map.Smearing.IsSettled) = (energy, filling.Smearing, size < Settled);
-            input = monitor.Time(Stages.Mixing, mixer.Next);
+            save(now.Step);
+            (lastEnergy, map.Smearing.IsSettled) = (now.Energy, now.Size < Settled);
+            now = Iterate(monitor.Time(Stages.Mixing, mixer.Next), number + 1);
         }
     }
 
-    private (double Size, double Energy) Observe(ScfStep step, Defect? defect, PulayMixer mixer) => monitor.Time(Stages.Mixing, () =>
+    private Measured Iterate(double[][] input, int number)
     {
-        double[][] residual = [.. step.Input.Select((input, spin) => Elementwise.Sum([(1, map.Packing.Pack(step.Output.Fock[spin])), (-1, input), .. defect is null ? [] : new[] { (1.0, defect.Packed[spin]) }]))];
-        double[][] density = [.. step.States.Density.Channels.Select(map.Packing.PackDensity)];
-        double energy = step.FreeEnergy + (defect?.Energy(density) ?? 0);
-        double size = Elementwise.Largest(residual);
-        if (!double.IsFinite(size + energy))
+        Smearing? smearing = map.Smearing.Current;
+        ScfStep step = map.Apply(input, number >= problem.MaximumIterations ? Shortcuts.None : _shortcuts);
+        if (map.Smearing.Current != smearing && map.Smearing.IsSettled)
+        {
+            // Further from convergence, a change of smearing is small beside a step.
+            mixer.Rebase();
+        }
+
+        Measured measured = Observe(step, step.Shortcuts == Shortcuts.None ? null : _defect);
+        (_best, _sinceBest) = measured.Size < _best / 2 ? (measured.Size, 0) : (_best, _sinceBest + 1);
+        bool stalled = _sinceBest > 0 && _sinceBest % Patience == 0;
+        if (stalled && _best >= Settled)
+        {
+            map.Smearing.Stalled();
+            return measured;
+        }
+
+        bool due = stalled || measured.Size < Math.Max(_nextCheck, _threshold);
+        return due && step.Shortcuts != Shortcuts.None ? Check(map.Redo(step, Shortcuts.None), step) : measured;
+    }
+
+    private Measured Check(ScfStep exact, ScfStep cheap)
+    {
+        mixer.Rebase();
+        Measured measured = Observe(exact, null);
+
+        // A coarse mesh has another Fermi surface, and so is no guide to how a metal responds.
+        _shortcuts = measured.Size > _lastCheck / LeastGain ? Shortcuts.None : exact.States.Filling.Gap == 0 ? _shortcuts & ~Shortcuts.CoarseMesh : _shortcuts;
+        _defect = _shortcuts == Shortcuts.None ? null : new(exact, _shortcuts == cheap.Shortcuts ? cheap : map.Redo(exact, _shortcuts), map.Packing);
+        (_lastCheck, _nextCheck, _best, _sinceBest) = (measured.Size, measured.Size / LargestGain, measured.Size, 0);
+        return measured;
+    }
+
+    private Measured Observe(ScfStep step, Defect? defect) => monitor.Time(Stages.Mixing, () =>
+    {
+        double[] Residual(double[] input, int spin) => defect is null
+            ? Elementwise.Sum((1, map.Packing.Pack(step.Output.Fock[spin])), (-1, input))
+            : Elementwise.Sum((1, map.Packing.Pack(step.Output.Fock[spin])), (-1, input), (1, defect.Packed[spin]));
+        double[][] residual = [.. step.Input.Select(Residual)], density = [.. step.States.Density.Channels.Select(map.Packing.PackDensity)];
+        var measured = new Measured(step, Elementwise.Largest(residual), step.FreeEnergy + (defect?.Energy(density) ?? 0));
+        if (!double.IsFinite(measured.Size + measured.Energy))
         {
             throw new ArithmeticException("The SCF broke down: its energy or Fock matrix is not a number. Try a tighter tolerance or a less diffuse basis.");
         }
 
-        mixer.Observe(new(step.Input, residual, density, size));
-        return (size, energy);
+        mixer.Observe(new(step.Input, residual, density, measured.Size));
+        return measured;
     });
 
-    private bool IsStalled(double size)
-    {
-        (_best, _sinceBest) = size < _best / 2 ? (size, 0) : (_best, _sinceBest + 1);
-        return _sinceBest > 0 && _sinceBest % Patience == 0;
-    }
-
-    private (ScfStep Exact, double Size, double Energy) Check(ScfStep cheap, PulayMixer mixer)
-    {
-        ScfStep exact = map.Redo(cheap, Shortcuts.None);
-        mixer.Rebase();
-        (double size, double energy) = Observe(exact, null, mixer);
-
-        // A coarse mesh has another Fermi surface, and so is no guide to how a metal responds.
-        Shortcuts kept = size > _lastCheck / LeastGain ? Shortcuts.None : exact.States.Filling.Gap == 0 ? _shortcuts & ~Shortcuts.CoarseMesh : _shortcuts;
-        kept = Tune.Get("KEEP", 1) == 1 ? kept : kept & ~Shortcuts.RoughGrid;
-        _defect = kept == Shortcuts.None ? null : new(exact, kept == _shortcuts ? cheap : map.Redo(exact, kept), map.Packing);
-        (_shortcuts, _lastCheck, _nextCheck, _best, _sinceBest) = (kept, size, size / LargestGain, size, 0);
-        return (exact, size, energy);
-    }
+    /// <summary>A step with its largest residual and its free energy, both corrected by the defect.</summary>
+    private readonly record struct Measured(ScfStep Step, double Size, double Energy);
 }

@@ -67,6 +67,9 @@ internal sealed class Filling
     /// <summary>−TS.</summary>
     public double EntropyTerm { get; }
 
+    /// <summary>Up less down; 0 with one channel.</summary>
+    public double Moment => FermiLevels.Length == 2 ? Electrons(0) - Electrons(1) : 0;
+
     /// <summary>The electrons in a state of this level.</summary>
     public double Occupation(int spin, double level)
     {

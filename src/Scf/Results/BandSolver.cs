@@ -44,7 +44,7 @@ internal sealed class BandSolver(ScfResult result)
     private RealSpaceMatrix[] Rebuild()
     {
         var hamiltonian = new Hamiltonian(result.Problem, result.Pairs, gammaOnly: false);
-        hamiltonian.Coulomb.Choice = (result.Problem.Hartree, result.Summary.Tolerance);
+        hamiltonian.Use(result.Problem.Hartree, result.Summary.Tolerance);
         return hamiltonian.Build(new(result.Densities), Shortcuts.None, new(new())).Fock;
     }
 

@@ -47,7 +47,7 @@ internal sealed class ResultBuilder(Problem problem, ProblemSummary summary, Dis
             FermiLevels = filling.FermiLevels,
             Edges = edges,
             GammaLevels = gamma,
-            MagneticMoment = populations.Length == 2 ? filling.Electrons(0) - filling.Electrons(1) : 0,
+            MagneticMoment = filling.Moment,
             MullikenCharges = [.. discretisation.Pairs.AtomSpecies.Select((species, atom) => species.Basis.NuclearCharge - populations.Sum(channel => channel[atom]))],
             MullikenMoments = populations.Length == 2 ? [.. populations[0].Zip(populations[1], (up, down) => up - down)] : null,
             DroppedCombinations = dropped,

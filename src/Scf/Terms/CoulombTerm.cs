@@ -11,7 +11,7 @@ internal sealed class CoulombTerm(PairList pairs) : IEnergyTerm
 {
     private (RealSpaceMatrix Density, RealSpaceMatrix Matrix, double Energy)? _lastGaussian;
 
-    /// <summary>The model of J, and its tolerance. That may be another than the pairs', if it stores the same ones.</summary>
+    /// <summary>The model of J, and its tolerance.</summary>
     public (IModelDensity Model, double Tolerance) Choice { get; set; } = (new GaussianModel(), pairs.Tolerance);
 
     /// <summary>The two-electron integrals that the chosen model has evaluated, over all its builds.</summary>

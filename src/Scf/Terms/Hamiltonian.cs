@@ -1,3 +1,4 @@
+using EwaldScf.Ewald;
 using EwaldScf.Integrals;
 
 namespace EwaldScf.Scf;
@@ -29,6 +30,13 @@ internal sealed class Hamiltonian
 
     /// <summary>Those that its terms can take.</summary>
     public Shortcuts Shortcuts => Terms.Aggregate(Shortcuts.None, (all, term) => all | term.Shortcut);
+
+    /// <summary>Chooses the Hartree model. Its tolerance may be another than the pairs', if it stores the same ones.</summary>
+    public void Use(IModelDensity model, double tolerance)
+    {
+        Coulomb.Choice = (model, tolerance);
+        Array.Clear(_last);
+    }
 
     public FockBuild Build(SpinDensity density, Shortcuts shortcuts, ScfMonitor monitor)
     {

@@ -1,6 +1,0 @@
-namespace EwaldScf.Scf;
-
-internal static class Tune
-{
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable("T_" + name) is { } text ? double.Parse(text) : value;
-}
