@@ -25,7 +25,7 @@ internal sealed class XcIntegrator
     private readonly PairList _pairs;
     private readonly FunctionalKind _functional;
     private readonly bool _gammaOnly, _singlePrecision;
-    private readonly double _screening;
+    private readonly double _screening, _loosestScreening;
     private readonly GridFrame _frame;
     private readonly BatchedGrid _grid;
     private readonly MatrixWorker<float>?[] _singleWorkers = new MatrixWorker<float>[ParallelLoop.ThreadCount];
@@ -34,7 +34,7 @@ internal sealed class XcIntegrator
 
     /// <param name="gammaOnly">Whether the matrices are used at Γ alone, so that only the sum of each block over the cells need be right.</param>
     public XcIntegrator(PairList pairs, FunctionalKind functional, GridQuality quality, bool gammaOnly = false)
-        : this(pairs, functional, GridRecipe.For(quality), gammaOnly, singlePrecision: false)
+        : this(pairs, functional, GridRecipe.For(quality, pairs.Crystal), gammaOnly, singlePrecision: false)
     {
     }
 
@@ -43,7 +43,9 @@ internal sealed class XcIntegrator
         (_pairs, _functional, _singlePrecision) = (pairs, functional, singlePrecision);
         // Folding ignores the pair cut-off, which must therefore be too small to matter.
         _gammaOnly = gammaOnly && pairs.Tolerance <= 1e-9;
-        _screening = recipe.Screening;
+        // A tolerance under the default 1e-10 is the sign of a nearly dependent basis, which magnifies the errors of screening too.
+        double caution = Math.Clamp(pairs.Tolerance / 1e-10, 0.01, 1);
+        (_screening, _loosestScreening) = (caution * recipe.Screening, caution * LoosestScreening);
         var grid = new CrystalGrid(pairs, recipe);
         _frame = grid.Frame;
         _grid = new(pairs, grid.Points, _screening);
@@ -55,15 +57,15 @@ internal sealed class XcIntegrator
 
     /// <summary>A small, loosely screened grid for the early iterations of an SCF.</summary>
     public static XcIntegrator Rough(PairList pairs, FunctionalKind functional, bool gammaOnly = false) =>
-        new(pairs, functional, GridRecipe.Rough, gammaOnly, singlePrecision: true);
+        new(pairs, functional, GridRecipe.Rough(pairs.Crystal), gammaOnly, singlePrecision: true);
 
     /// <summary>About how much memory an integrator takes.</summary>
     public static long EstimateBytes(PairList pairs, GridQuality quality, int channels)
     {
-        GridRecipe recipe = GridRecipe.For(quality);
+        GridRecipe recipe = GridRecipe.For(quality, pairs.Crystal);
         double extent = CrystalGrid.Extent(pairs);
         long points = pairs.Crystal.Atoms.CountBy(atom => atom.Element)
-            .Sum(kind => (long)kind.Value * recipe.Shells(kind.Key, extent).Sum(shell => shell.Directions.PointCount));
+            .Sum(kind => (long)kind.Value * recipe.Shells(pairs.Basis[kind.Key], extent).Sum(shell => shell.Directions.PointCount));
         return points * (170 + 64 * channels) / pairs.Symmetry.Order + 48L * channels * pairs.ElementCount;
     }
 
@@ -78,7 +80,7 @@ internal sealed class XcIntegrator
         if (work.Drift < LargestDrift)
         {
             double linearChange = work.LinearChange();
-            Run(work, _singleWorkers, Math.Min(LoosestScreening, 10 * _screening / change));
+            Run(work, _singleWorkers, Math.Min(_loosestScreening, 10 * _screening / change));
             // The last matrices give the first-order change in the energy in full, so the looser screening costs only in second order.
             work.Correction += linearChange - work.Fields.Sum(fields => fields.LinearChange);
         }

@@ -8,13 +8,14 @@ namespace EwaldScf.Xc;
 internal sealed class CrystalGrid
 {
     private readonly Crystal _crystal;
+    private readonly BasisSet _basis;
     private readonly GridRecipe _recipe;
     private readonly GridSymmetry _symmetry;
     private readonly double _extent;
 
     public CrystalGrid(PairList pairs, GridRecipe recipe)
     {
-        (_crystal, _recipe, _extent) = (pairs.Crystal, recipe, Extent(pairs));
+        (_crystal, _basis, _recipe, _extent) = (pairs.Crystal, pairs.Basis, recipe, Extent(pairs));
         Frame = new(_crystal.Lattice);
         _symmetry = new(_crystal, pairs.Symmetry, Frame.Rotation);
         int[] atoms = _symmetry.IrreducibleAtoms();
@@ -42,7 +43,7 @@ internal sealed class CrystalGrid
         var stockholder = new Stockholder(_crystal, centre, _extent, _extent);
         var directionsByRule = new Dictionary<LebedevRule, List<SpherePoint>>();
         double[] x = new double[Lanes.Count], y = new double[Lanes.Count], z = new double[Lanes.Count];
-        foreach ((double radius, double radialWeight, LebedevRule rule) in _recipe.Shells(_crystal.Atoms[atom].Element, _extent))
+        foreach ((double radius, double radialWeight, LebedevRule rule) in _recipe.Shells(_basis[_crystal.Atoms[atom].Element], _extent))
         {
             if (!directionsByRule.TryGetValue(rule, out List<SpherePoint>? directions))
             {

@@ -17,17 +17,12 @@ internal sealed class GridFrame
     public GridFrame(Lattice lattice)
     {
         _edges = ChooseEdges(lattice);
-        for (int order = 0; order < 6; order++)
+        if (InHexagonalOrder(_edges, lattice) is (var a, var b, var c))
         {
-            Vector3D a = _edges[order % 3], b = _edges[(order % 3 + 1 + order / 3) % 3], c = _edges[(order % 3 + 2 - order / 3) % 3];
-            if (Math.Abs(b.Length / a.Length - Math.Sqrt(3)) < 0.08 && IsLatticeVector(lattice, (a + b) / 2))
-            {
-                // A hexagonal plane: with the cube's diagonal along c the rules keep the threefold axis and the mirrors across a.
-                // A rhombohedral lattice has a sense along c; for a hexagonal one both senses are alike.
-                _edges = new(a, b, IsLatticeVector(lattice, (b - c) / 3) ? -c : c);
-                _turn = new(new Vector3D(1, -1, 0) / Math.Sqrt(2), new Vector3D(1, 1, -2) / Math.Sqrt(6), new Vector3D(1, 1, 1) / Math.Sqrt(3));
-                break;
-            }
+            // With the cube's diagonal along c the rules keep the threefold axis and the mirrors across a.
+            // A rhombohedral lattice has a sense along c; for a hexagonal one both senses are alike.
+            _edges = new(a, b, IsLatticeVector(lattice, (b - c) / 3) ? -c : c);
+            _turn = new(new Vector3D(1, -1, 0) / Math.Sqrt(2), new Vector3D(1, 1, -2) / Math.Sqrt(6), new Vector3D(1, 1, 1) / Math.Sqrt(3));
         }
 
         Rotation = RotationUnder(Matrix3.Identity);
@@ -81,7 +76,7 @@ internal sealed class GridFrame
                 for (int k = 0; k < j && firstSkew < lowest; k++)
                 {
                     double penalty = firstSkew + Skew(units[j], units[k]) + Skew(units[k], units[i]);
-                    if (penalty < lowest && (penalty += ShapePenalty(new(edges[i], edges[j], edges[k]), lattice.Volume)) < lowest)
+                    if (penalty < lowest && (penalty += ShapePenalty(new(edges[i], edges[j], edges[k]), penalty, lattice)) < lowest)
                     {
                         (best, lowest) = (new(edges[i], edges[j], edges[k]), penalty);
                     }
@@ -92,16 +87,40 @@ internal sealed class GridFrame
         return best;
     }
 
-    // Right angles that are off by up to 2° count as exact.
-    private static double Skew(Vector3D a, Vector3D b) => double.MaxNative(0, Math.Abs(a.Dot(b)) - 0.035);
+    // Right angles that are off by up to 2° count as exact. The first degrees beyond cost most, since it is exact ones that symmetry makes.
+    private static double Skew(Vector3D a, Vector3D b) => 0.6 * Math.Sqrt(double.MaxNative(0, Math.Abs(a.Dot(b)) - 0.035));
 
-    // A cube of four cells (fcc) beats any other box, and else the smaller box wins.
-    private static double ShapePenalty(Matrix3 edges, double cellVolume)
+    // A cube wins, even of four cells; then the box on a hexagonal plane, even of six; then the smaller box.
+    private static double ShapePenalty(Matrix3 edges, double skew, Lattice lattice)
     {
         (Vector3D a, Vector3D b, Vector3D c) = edges;
-        double cells = Math.Round(Math.Abs(edges.Determinant) / cellVolume);
-        bool isCube = cells <= 4 && Math.Max(a.Length, Math.Max(b.Length, c.Length)) < 1.13 * Math.Min(a.Length, Math.Min(b.Length, c.Length));
-        return cells == 0 ? double.PositiveInfinity : 0.006 * cells + (isCube ? 0 : 0.1) + TieBreak(a) + TieBreak(b) + TieBreak(c);
+        double cells = Math.Round(Math.Abs(edges.Determinant) / lattice.Volume);
+        if (cells is 0 or > 6)
+        {
+            return double.PositiveInfinity;
+        }
+
+        bool isConventional = cells == 1 || (cells == 2 && IsLatticeVector(lattice, (a + b + c) / 2))
+            || (cells == 4 && IsLatticeVector(lattice, (a + b) / 2) && IsLatticeVector(lattice, (b + c) / 2));
+        bool isCube = isConventional && skew < 0.3 && Math.Max(a.Length, Math.Max(b.Length, c.Length)) < 1.08 * Math.Min(a.Length, Math.Min(b.Length, c.Length));
+        bool isHexagonal = cells is 2 or 6 && InHexagonalOrder(edges, lattice) is not null;
+        return 0.04 * cells + (isCube ? 0 : isHexagonal ? 0.1 : 0.3) + TieBreak(a) + TieBreak(b) + TieBreak(c);
+    }
+
+    // The edges as a, b, c such that a and b, √3 times as long, span the centred rectangle of a hexagonal plane; null if none do.
+    private static Matrix3? InHexagonalOrder(Matrix3 edges, Lattice lattice)
+    {
+        for (int order = 0; order < 6; order++)
+        {
+            Vector3D a = edges[order % 3], b = edges[(order % 3 + 1 + order / 3) % 3], c = edges[(order % 3 + 2 - order / 3) % 3];
+            if (Math.Abs(b.LengthSquared / a.LengthSquared - 3) < 0.14 && IsLatticeVector(lattice, (a + b) / 2)
+                && Skew(Unit(a), Unit(b)) + Skew(Unit(b), Unit(c)) + Skew(Unit(c), Unit(a)) == 0)
+            {
+                return new(a, b, c);
+            }
+        }
+
+        return null;
     }
 
     // Among edges that the lattice's symmetry makes alike, an arbitrary direction decides the same way before and after a strain.

@@ -1,3 +1,4 @@
+using EwaldScf.Crystals;
 using EwaldScf.Numerics;
 
 namespace EwaldScf.Xc;
@@ -6,38 +7,66 @@ namespace EwaldScf.Xc;
 internal readonly record struct RadialShell(double Radius, double Weight, LebedevRule Directions);
 
 /// <summary>
-/// The spheres around each atom. They depend on its element and on nothing that moves, so the energy is smooth in the geometry.
+/// The spheres around each atom. They depend on the composition and on nothing that moves, so the energy is smooth in the geometry
+/// and a supercell has its cell's grid. The figures come from the errors of each sphere and rule in 27 crystals: see docs/grid.md.
 /// </summary>
-/// <param name="Spacing">Between the spheres at 2 bohr from an atom of the second period.</param>
-/// <param name="Bands">The size of the angular rule out to each radius.</param>
+/// <param name="Spacing">Between the spheres at 3 bohr from an atom, before the factor for its element.</param>
+/// <param name="Degree">Of the angular rules between the atoms.</param>
 /// <param name="SmallestShare">Points of which their atom owns less than this are left out.</param>
 /// <param name="Screening">Products of two functions are left out of a batch where their integral is below this.</param>
-internal sealed record GridRecipe(double Spacing, (double Radius, int Points)[] Bands, double SmallestShare, double Screening)
+internal sealed record GridRecipe(double Spacing, double Degree, double SmallestShare, double Screening)
 {
-    private const double Beyond = double.PositiveInfinity;
-
     /// <summary>For the early iterations of an SCF.</summary>
-    public static GridRecipe Rough => new(0.4, [(0.3, 14), (0.8, 50), (4.5, 110), (Beyond, 50)], 1e-4, 1e-6);
+    public static GridRecipe Rough(Crystal crystal) => new(0.45, 0.45 * NormalDegree(crystal), 1e-4, 1e-6);
 
-    public static GridRecipe For(GridQuality quality) => quality switch
+    public static GridRecipe For(GridQuality quality, Crystal crystal) => quality switch
     {
-        GridQuality.Coarse => new(0.25, [(0.2, 26), (0.6, 50), (1.2, 110), (5, 302), (Beyond, 110)], 1e-7, 1e-9),
-        GridQuality.Normal => new(0.17, [(0.2, 26), (0.6, 110), (1.2, 194), (1.8, 434), (5, 974), (6.5, 434), (Beyond, 194)], 1e-9, 1e-10),
-        _ => new(0.1, [(0.2, 50), (0.6, 194), (1.2, 434), (1.8, 974), (5.5, 2030), (7, 974), (Beyond, 434)], 1e-10, 1e-11),
+        GridQuality.Coarse => new(0.38, 0.65 * NormalDegree(crystal), 1e-8, 1e-8),
+        GridQuality.Normal => new(0.3, NormalDegree(crystal), 1e-9, 1e-9),
+        _ => new(0.16, 1.7 * NormalDegree(crystal), 1e-11, 1e-11),
     };
 
-    /// <summary>The trapezoidal rule in t for r = 2 (t/n)³, which converges faster than any power of the spacing.</summary>
-    public List<RadialShell> Shells(int element, double extent)
+    /// <summary>The trapezoidal rule in t for r = 3 (t/n)⁴, which converges faster than any power of the spacing.</summary>
+    public List<RadialShell> Shells(ElementBasis basis, double extent)
     {
-        double steps = 6 / Spacing * (element <= 2 ? 0.8 : element <= 10 ? 1 : element <= 18 ? 1.15 : element <= 36 ? 1.3 : 1.5);
+        double steps = 12 / Spacing * basis.Element switch
+        {
+            <= 2 => 1.3,
+            <= 10 => 1.1,
+            <= 18 => 1.25,
+            > 36 when basis.Ecp is null => 1.7,
+            _ => 1.35,
+        };
         var shells = new List<RadialShell>();
         for (int step = 1; shells.Count == 0 || shells[^1].Radius < extent; step++)
         {
-            double radius = 2 * Math.Pow(step / steps, 3);
-            int points = Array.Find(Bands, band => radius < band.Radius).Points;
-            shells.Add(new(radius, 12 * Math.PI * radius * radius * radius / step, LebedevRule.WithPoints(points)));
+            double radius = 3 * Math.Pow(step / steps, 4);
+            shells.Add(new(radius, 16 * Math.PI * radius * radius * radius / step, RuleAt(basis.Element, radius)));
         }
 
         return shells;
+    }
+
+    // The error is largest where spheres meet in a hole between atoms. Close-packed metals have both the holes and density in them.
+    private static double NormalDegree(Crystal crystal)
+    {
+        int nonmetals = crystal.Atoms.Count(atom => atom.Element is 1 or (>= 5 and <= 9) or (>= 14 and <= 17) or (>= 32 and <= 35) or 52 or 53);
+        return 5 * nonmetals < 2 * crystal.Atoms.Count ? 65 : 53;
+    }
+
+    // The degree grows with the radius until the sphere reaches the neighbours, and falls as they take over its weight.
+    // Open d and f shells need more of it close to the nucleus.
+    private LebedevRule RuleAt(int element, double radius)
+    {
+        double rising = radius / (element <= 2 ? 1.7 : element <= 10 ? 2.6 : 3.1) + (element <= 18 ? 0.06 : 0.14);
+        double falling = Math.Max(0.3, (8.2 - radius) / 3.7);
+        double degree = Math.Max(7, Degree * Math.Min(1, Math.Min(rising, falling)));
+        LebedevRule nearest = LebedevRule.All[0];
+        foreach (LebedevRule rule in LebedevRule.All)
+        {
+            nearest = Math.Abs(rule.Degree - degree) <= Math.Abs(nearest.Degree - degree) ? rule : nearest;
+        }
+
+        return nearest;
     }
 }
