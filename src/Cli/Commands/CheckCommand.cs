@@ -21,6 +21,7 @@ internal static class CheckCommand
             _ = root["bands"] is { } bands ? BandsSection.Read(bands, problem.Crystal) : null;
             _ = root["dos"] is { } dos ? DosSection.Read(dos, problem.Crystal) : null;
             _ = root["cube"] is { } cube ? CubeSection.Read(cube, problem) : null;
+            _ = (GeometrySections.ReadRelax(root, _ => null), GeometrySections.ReadEos(root, _ => null));
             var summary = ProblemSummary.Of(problem);
             summary.Warnings.ToList().ForEach(session.Terminal.Warn);
             ProblemReport.Print(session.Terminal, problem, summary, session.Title);
