@@ -118,6 +118,21 @@ public sealed class SweepTests : IDisposable
         Assert.Equal(Gaps(_space.Run([.. sweep, _space.PathOf("whole")]).Expect(0).Json), Gaps(resumed.Json), (a, b) => Math.Abs(a - b) < 2e-5);
     }
 
+    // scripts/try-slurm.sh submits the same script to a real Slurm.
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void TheSlurmScriptRunsItsShardsAndGathersThemWhateverThePaths()
+    {
+        string folder = _space.PathOf("it's $(odd) `really`"), script = _space.Run([.. Table, "--slurm", "2", "--output", folder]).Expect(0).Json.GetProperty("script").GetString();
+        foreach ((string step, string task) in ((string, string)[])[("shard", "2"), ("shard", "1"), ("gather", "0")])
+        {
+            var start = new ProcessStartInfo("bash", [script, step]) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["SLURM_ARRAY_TASK_ID"] = task } };
+            Workspace.Wait(Process.Start(start)).Expect(0);
+        }
+
+        Assert.Equal(Gaps(_space.Run(Table).Expect(0).Json), Gaps(_space.ReadJson(folder, "result.json")), (a, b) => Math.Abs(a - b) < 2e-5);
+    }
+
     private static JsonElement[] Points(JsonElement json) => [.. json.GetProperty("points").EnumerateArray()];
 
     private static double Number(JsonElement json, string key) => json.GetProperty(key).GetDouble();

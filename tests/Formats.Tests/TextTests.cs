@@ -44,7 +44,7 @@ public sealed class TextTests : IDisposable
     [InlineData("0.25d+01", 2.5)]
     [InlineData("-1/3", -1.0 / 3)]
     [InlineData(" +.5 ", 0.5)]
-    [InlineData("21.", 21)]
+    [InlineData("21.", 21.0)]
     [InlineData("0,5", null)]
     [InlineData("1,000", null)]
     [InlineData("1/0", null)]

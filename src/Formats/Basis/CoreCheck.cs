@@ -5,7 +5,7 @@ namespace EwaldScf.Formats;
 /// <summary>Catches a valence basis that has lost its ECP, which would converge to a meaningless energy, and the reverse.</summary>
 internal static class CoreCheck
 {
-    // The all-electron sets of the library score above 0.9 and its valence sets below 0.1.
+    // The all-electron sets of the library score above 0.9 and its valence sets below 0.3.
     private const double Threshold = 0.7;
 
     /// <summary>The basis, with the library's ECP if it lacks one and its shells are a library set's.</summary>
