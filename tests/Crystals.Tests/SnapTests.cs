@@ -40,6 +40,26 @@ public class SnapTests
     });
 
     [Fact]
+    public void ASkewedCellSurvivesBeingWrittenAsLengthsAndAngles() => ForSeeds(60, random =>
+    {
+        SpaceGroup group = SpaceGroupTable.Find($"{random.Next(16, 200)}")[0];
+        Crystal exact = General(group, random).Deformed(0.4 * Matrix3.Identity);
+        var skewed = new Lattice(new Matrix3(new(1, 0, 0), new(1, 1, 0), new(0, -1, 1)) * exact.Lattice.Vectors);
+        Lattice lattice = new CellParameters([.. Enumerable.Range(0, 6).Select(index => (double?)double.Parse($"{CellParameters.Of(skewed)[index]:G6}"))]).ToLattice();
+        var written = new Crystal(lattice, [.. exact.Atoms.Select(atom => atom with { Position = lattice.ToCartesian(Rounded(skewed.ToFractional(atom.Position), 5)) })]);
+        Assert.True(group.Number == SpaceGroupFinder.Identify(SymmetrySnap.Apply(written).Crystal).Group.Number, $"{group} with {string.Join(", ", Enumerable.Range(0, 6).Select(index => CellParameters.Of(skewed)[index]))}");
+    });
+
+    [Fact]
+    public void TiesThatWereRoundedBothWaysAreMended()
+    {
+        // A quarter of 5.431 is 1.35775.
+        Crystal exact = Supercell(Silicon, 3, 3, 3);
+        Crystal written = exact with { Atoms = [.. exact.Atoms.Select(atom => atom with { Position = Rounded(Units.AngstromPerBohr * atom.Position, 4) / Units.AngstromPerBohr })] };
+        Assert.Equal(48 * 27, Order(SymmetrySnap.Apply(written).Crystal));
+    }
+
+    [Fact]
     public void DeliberateChangesStay()
     {
         Crystal[] changed =

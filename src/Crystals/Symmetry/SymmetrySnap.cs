@@ -17,9 +17,9 @@ internal static class SymmetrySnap
     public static (Crystal Crystal, string? Note, double Shift) Apply(Crystal crystal)
     {
         int before = Finder(crystal, SymmetryFinder.Tolerance).Order;
-        Crystal thirds = WithFractionsRestored(crystal);
-        Crystal best = Widen(thirds);
-        int after = Finder(best, SymmetryFinder.Tolerance).Order;
+        Crystal restored = WithFractionsRestored(crystal);
+        Crystal best = Widen(restored, ReferenceEquals(restored, crystal) ? before : Finder(restored, SymmetryFinder.Tolerance).Order);
+        int after = ReferenceEquals(best, crystal) ? before : Finder(best, SymmetryFinder.Tolerance).Order;
         if (after <= before)
         {
             return (crystal, null, 0);
@@ -52,7 +52,7 @@ internal static class SymmetrySnap
         {
             Vector3D written = crystal.Lattice.ToFractional(atom.Position);
             var restored = new Vector3D(WrittenDigits.RestoreFraction(written.X), WrittenDigits.RestoreFraction(written.Y), WrittenDigits.RestoreFraction(written.Z));
-            return atom with { Position = atom.Position + crystal.Lattice.ToCartesian(restored - written) };
+            return (restored - written).Length < 1e-12 ? atom : atom with { Position = crystal.Lattice.ToCartesian(restored) };
         }
 
         // Rounding scatters; a coordinate that only happens to look like a third must not cost the crystal its symmetry.
@@ -60,22 +60,19 @@ internal static class SymmetrySnap
         return restored.Atoms.SequenceEqual(crystal.Atoms) || Finder(restored, 10 * Noise).Order < Finder(crystal, 10 * Noise).Order ? crystal : restored;
     }
 
-    // Tries the largest group that the digits could hide, then smaller ones.
-    private static Crystal Widen(Crystal crystal)
+    // Tries the largest group that the digits could hide, then smaller ones, down to the order that the crystal has exactly.
+    private static Crystal Widen(Crystal crystal, int exact)
     {
         Lattice lattice = crystal.Lattice;
-        Matrix3 angstroms = Units.AngstromPerBohr * lattice.Vectors;
-        Vector3D noise = Noise * Units.AngstromPerBohr * new Vector3D(1, 1, 1);
-        var rows = new WrittenDigits([angstroms.Row0, angstroms.Row1, angstroms.Row2], noise, fewestDecimals: 3);
-        var cartesian = new WrittenDigits([.. crystal.Atoms.Select(atom => Units.AngstromPerBohr * atom.Position)], noise, fewestDecimals: 4);
-        var fractional = new WrittenDigits(
-            [.. crystal.Atoms.Select(atom => lattice.ToFractional(atom.Position))],
-            new(Noise / lattice.Vectors.Row0.Length, Noise / lattice.Vectors.Row1.Length, Noise / lattice.Vectors.Row2.Length),
-            fewestDecimals: 4);
-        bool isCartesian = cartesian.Decimals < fractional.Decimals;
-        double atomError = isCartesian ? cartesian.Uncertainty / Units.AngstromPerBohr : fractional.Uncertainty * lattice.Vectors.Norm;
-        int tried = int.MaxValue, exact = Finder(crystal, SymmetryFinder.Tolerance).Order;
-        for (double tolerance = Math.Min(WidestSearch, 8 * (atomError + rows.Uncertainty / Units.AngstromPerBohr)); tolerance > SymmetryFinder.Tolerance; tolerance /= 3)
+        var cell = new WrittenLattice(lattice, Noise);
+        Vector3D[] cartesian = [.. crystal.Atoms.Select(atom => Units.AngstromPerBohr * atom.Position)], fractional = [.. crystal.Atoms.Select(atom => lattice.ToFractional(atom.Position))];
+        bool isCartesian = WrittenDigits.DecimalsOf(cartesian) < WrittenDigits.DecimalsOf(fractional);
+        Vector3D perBohr = isCartesian ? Units.AngstromPerBohr * new Vector3D(1, 1, 1)
+            : new(1 / lattice.Vectors.Row0.Length, 1 / lattice.Vectors.Row1.Length, 1 / lattice.Vectors.Row2.Length);
+        var positions = WrittenDigits.Alike(isCartesian ? cartesian : fractional, Noise * perBohr, fewestDecimals: 4, fineDecimals: isCartesian ? 4 : 5);
+        double atomError = positions.Uncertainty / Math.Min(perBohr.X, Math.Min(perBohr.Y, perBohr.Z));
+        int tried = int.MaxValue;
+        for (double tolerance = Math.Min(WidestSearch, 8 * (atomError + cell.Uncertainty)); tolerance > SymmetryFinder.Tolerance; tolerance /= 3)
         {
             SymmetryFinder finder = Finder(crystal, tolerance);
             if (finder.Order <= exact)
@@ -83,7 +80,7 @@ internal static class SymmetrySnap
                 break;
             }
 
-            if (finder.Order < tried && Symmetrise(crystal, finder, rows, isCartesian ? cartesian : fractional, isCartesian) is { } snapped)
+            if (finder.Order < tried && Symmetrise(crystal, finder, cell, positions, isCartesian) is { } snapped)
             {
                 return snapped;
             }
@@ -94,26 +91,23 @@ internal static class SymmetrySnap
         return crystal;
     }
 
-    private static Crystal? Symmetrise(Crystal crystal, SymmetryFinder finder, WrittenDigits rows, WrittenDigits positions, bool isCartesian)
+    private static Crystal? Symmetrise(Crystal crystal, SymmetryFinder finder, WrittenLattice cell, WrittenDigits positions, bool isCartesian)
     {
-        Matrix3 toReduced = (crystal.Lattice.Reduced().Vectors * crystal.Lattice.Vectors.Inverse()).Round(), toUser = toReduced.Inverse();
-        List<Matrix3> rotations = finder.Cosets.ConvertAll(coset => coset.Rotation);
-        Vector3D[] ProjectRows(Vector3D[] trial)
-        {
-            Matrix3 vectors = toUser * LatticeSymmetry.Symmetrised(new(toReduced * new Matrix3(trial[0], trial[1], trial[2])), rotations).Vectors;
-            return [vectors.Row0, vectors.Row1, vectors.Row2];
-        }
-
-        if (rows.Reconcile(ProjectRows) is not { } snappedRows || PositionAverage.For(finder) is not { } average)
+        Matrix3 toUser = (crystal.Lattice.Vectors * crystal.Lattice.Reduced().Vectors.Inverse()).Round();
+        List<Matrix3> rotations = finder.Cosets.ConvertAll(coset => toUser.Transpose().Inverse() * coset.Rotation * toUser.Transpose());
+        if (cell.Symmetrised(rotations) is not { } lattice || PositionAverage.For(finder) is not { } average)
         {
             return null;
         }
 
-        var lattice = new Lattice(1 / Units.AngstromPerBohr * new Matrix3(snappedRows[0], snappedRows[1], snappedRows[2]));
         Matrix3 toFractional = isCartesian ? (Units.AngstromPerBohr * lattice.Vectors).Inverse() : Matrix3.Identity;
         Matrix3 forward = toFractional * toUser, back = forward.Inverse();
         Vector3D[] ProjectAtoms(Vector3D[] trial) => Array.ConvertAll(average.Apply(Array.ConvertAll(trial, point => point * forward)), point => point * back);
-        return positions.Reconcile(ProjectAtoms) is { } snapped
+
+        // The average is orthogonal in Cartesian space. The inverse metric leads there, scaled so that no step overshoots (Gershgorin).
+        Matrix3 inverse = isCartesian ? Matrix3.Identity : (lattice.Vectors * lattice.Vectors.Transpose()).Inverse();
+        double Reach(int axis) => Enumerable.Range(0, 3).Sum(other => Math.Abs(inverse[axis, other]) * Math.Sqrt(inverse[axis, axis] / inverse[other, other]));
+        return positions.Reconcile(ProjectAtoms, Matrix3.From((row, column) => inverse[row, column] / Reach(column))) is { } snapped
             ? new(lattice, [.. crystal.Atoms.Select((atom, index) => atom with { Position = lattice.ToCartesian(snapped[index] * toFractional) })])
             : null;
     }
