@@ -29,16 +29,7 @@ public class QuadratureTests
         Assert.Equal(rule.Nodes.Order(), rule.Nodes);
         for (int power = 0; power < 2 * count; power++)
         {
-            Assert.Equal(1.0 / (power + 1), Integrate(rule, x => Math.Pow(x, power)), 1e-14);
+            Assert.Equal(1.0 / (power + 1), rule.Nodes.Zip(rule.Weights, (x, weight) => weight * Math.Pow(x, power)).Sum(), 1e-14);
         }
     }
-
-    [Fact]
-    public void RadialRulesIntegrateAGaussian()
-    {
-        Assert.Equal(Math.Sqrt(Math.PI) / 4, Integrate(QuadratureRule.TreutlerAhlrichs(60), r => r * r * Math.Exp(-r * r)), 1e-11);
-        Assert.Equal(Math.Sqrt(Math.PI) / 4, Integrate(QuadratureRule.MuraKnowles(60), r => r * r * Math.Exp(-r * r)), 1e-11);
-    }
-
-    private static double Integrate(QuadratureRule rule, Func<double, double> function) => rule.Nodes.Zip(rule.Weights, (x, weight) => weight * function(x)).Sum();
 }

@@ -17,11 +17,11 @@ internal sealed record EcpChannel(int AngularMomentum, int FirstPoint, double[] 
 /// </summary>
 internal sealed class EcpRadialGrid
 {
-    // The error falls as exp(−π²/2h): this step leaves about 1e-11.
-    private const double Step = 0.16;
+    // The error falls as exp(−π²/2h): this step leaves under 1e-10 in a matrix element.
+    private const double Step = 0.2;
 
     // c. The outer spacing, c times the step, resolves the valence functions of a neighbour that a diffuse channel reaches.
-    private const double EvenFrom = 0.6;
+    private const double EvenFrom = 0.5;
     private const double Negligible = 1e-13;
 
     public EcpRadialGrid(Species species)

@@ -39,7 +39,7 @@ internal sealed class ProjectionGradient(EcpProjections projections, EcpRadialGr
             }
         }
 
-        var slopes = new double[size * width];
+        Span<double> slopes = size * width <= 16384 ? stackalloc double[size * width] : new double[size * width];
         projections.AddRotated(shell, shell.Projection.Slopes, slopes);
         return TensorPrimitives.Dot(weights[..slopes.Length], slopes) / offset.Length * offset + torque.Cross(offset) / offset.LengthSquared;
     }

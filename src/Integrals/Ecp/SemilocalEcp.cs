@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using EwaldScf.Crystals;
@@ -49,10 +50,13 @@ internal sealed class SemilocalEcp
             {
                 ProjectedShell[] shells = projections.Shells;
                 int top = shells[first].FirstRow, rows = shells[end - 1].EndRow - top, columns = shells[partners - 1].EndRow - top;
-                double[] signed = projections.Rows[(top * width)..((top + rows) * width)], products = new double[columns * rows];
+                double[] buffer = ArrayPool<double>.Shared.Rent(rows * (width + columns));
+                Span<double> signed = buffer.AsSpan(0, rows * width), products = buffer.AsSpan(rows * width);
+                projections.Rows.AsSpan(top * width, signed.Length).CopyTo(signed);
                 ApplySigns(signed, element.Grid);
                 LinearAlgebra.Multiply(Operand.Plain, Operand.Transposed, columns, rows, width, multiplicity, projections.Rows.AsSpan(top * width), width, signed, width, 0, products, rows);
                 Scatter(shells.AsSpan(first..partners), end - first, products, rows, blocks, matrix.Values);
+                ArrayPool<double>.Shared.Return(buffer);
             }
         }
 
@@ -75,14 +79,18 @@ internal sealed class SemilocalEcp
             {
                 (int first, int end, int partners) = strips[strip];
                 int top = shells[first].FirstRow, rows = shells[end - 1].EndRow - top, columns = shells[partners - 1].EndRow;
-                double[] weights = new double[rows * columns], pulled = new double[rows * width];
+                double[] buffer = ArrayPool<double>.Shared.Rent(rows * (width + columns));
+                Span<double> pulled = buffer.AsSpan(0, rows * width), weights = buffer.AsSpan(rows * width, rows * columns);
+                weights.Clear();
                 Gather(shells.AsSpan(first..end), shells.AsSpan(0, partners), density.Values, blocks, weights);
                 LinearAlgebra.Multiply(Operand.Plain, Operand.Plain, rows, width, columns, 2.0 * multiplicity, weights, columns, projections.Rows, width, 0, pulled, width);
                 ApplySigns(pulled, element.Grid);
                 for (int shell = first; shell < end; shell++)
                 {
-                    byShell[shell] = gradient.Of(shells[shell], pulled.AsSpan((shells[shell].FirstRow - top) * width));
+                    byShell[shell] = gradient.Of(shells[shell], pulled[((shells[shell].FirstRow - top) * width)..]);
                 }
+
+                ArrayPool<double>.Shared.Return(buffer);
             });
             for (int shell = 0; shell < shells.Length; shell++)
             {
@@ -101,7 +109,7 @@ internal sealed class SemilocalEcp
     }
 
     // Each pair of shells is taken once. Only an on-site block holds both orders.
-    private static void Scatter(ReadOnlySpan<ProjectedShell> shells, int leading, double[] products, int stride, BlockFinder blocks, double[] matrix)
+    private static void Scatter(ReadOnlySpan<ProjectedShell> shells, int leading, ReadOnlySpan<double> products, int stride, BlockFinder blocks, double[] matrix)
     {
         int top = shells[0].FirstRow;
         for (int i = 0; i < Math.Min(leading, shells.Length); i++)
@@ -128,7 +136,7 @@ internal sealed class SemilocalEcp
         }
     }
 
-    private static void Gather(ReadOnlySpan<ProjectedShell> strip, ReadOnlySpan<ProjectedShell> partners, double[] density, BlockFinder blocks, double[] weights)
+    private static void Gather(ReadOnlySpan<ProjectedShell> strip, ReadOnlySpan<ProjectedShell> partners, double[] density, BlockFinder blocks, Span<double> weights)
     {
         int top = strip[0].FirstRow, stride = partners[^1].EndRow;
         foreach (ProjectedShell a in strip)

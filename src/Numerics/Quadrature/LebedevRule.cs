@@ -7,9 +7,11 @@ internal readonly record struct SpherePoint(Vector3D Direction, double Weight);
 internal sealed class LebedevRule
 {
     private static readonly Lazy<LebedevRule[]> Rules = new(Read);
-    private SpherePoint[]? _points;
 
-    private LebedevRule(int pointCount, int degree, SpherePoint[] orbits) => (PointCount, Degree, Orbits) = (pointCount, degree, orbits);
+    // One point of each octahedral orbit.
+    private readonly SpherePoint[] _orbits;
+
+    private LebedevRule(int pointCount, int degree, SpherePoint[] orbits) => (PointCount, Degree, _orbits) = (pointCount, degree, orbits);
 
     /// <summary>Every rule, smallest first.</summary>
     public static IReadOnlyList<LebedevRule> All => Rules.Value;
@@ -19,17 +21,14 @@ internal sealed class LebedevRule
     /// <summary>Polynomials up to this degree are integrated exactly.</summary>
     public int Degree { get; }
 
-    /// <summary>One point of each octahedral orbit, with x ≥ y ≥ z ≥ 0, and the weight of that one point.</summary>
-    public SpherePoint[] Orbits { get; }
-
     /// <summary>All the points, orbit by orbit.</summary>
-    public SpherePoint[] Points => _points ??= ExpandOrbits();
+    public SpherePoint[] Points => field ??= ExpandOrbits();
 
     public static LebedevRule WithPoints(int pointCount) =>
         Array.Find(Rules.Value, rule => rule.PointCount == pointCount) ?? throw new ArgumentOutOfRangeException(nameof(pointCount), pointCount, "No Lebedev rule has this size.");
 
-    /// <summary>The distinct sign changes and permutations of a direction.</summary>
-    public static List<Vector3D> OrbitOf(Vector3D direction)
+    // The distinct sign changes and permutations of a direction.
+    private static List<Vector3D> OrbitOf(Vector3D direction)
     {
         var orbit = new List<Vector3D>(48);
         for (int permutation = 0; permutation < 6; permutation++)
@@ -53,7 +52,7 @@ internal sealed class LebedevRule
     {
         var points = new SpherePoint[PointCount];
         int index = 0;
-        foreach (SpherePoint orbit in Orbits)
+        foreach (SpherePoint orbit in _orbits)
         {
             foreach (Vector3D direction in OrbitOf(orbit.Direction))
             {
