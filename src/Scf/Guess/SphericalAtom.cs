@@ -14,6 +14,9 @@ internal sealed class SphericalAtom
     private const double Damping = 0.4;
     private const int MaximumIterations = 80;
 
+    // An empty channel has a singular, repulsive potential in a gradient functional, and would stay empty.
+    private const double LargestPolarisation = 0.8;
+
     private readonly Species _species;
     private readonly List<Subshell> _subshells;
     private readonly double[] _radii;
@@ -51,7 +54,7 @@ internal sealed class SphericalAtom
     public double[] SpinDensity(double moment)
     {
         var shares = new double[_subshells.Count];
-        double left = Math.Abs(moment);
+        double left = Math.Min(Math.Abs(moment), LargestPolarisation * _subshells.Sum(subshell => subshell.Electrons));
         void Give(int index, double limit)
         {
             double share = Math.Min(left, limit - shares[index]);

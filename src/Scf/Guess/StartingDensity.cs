@@ -2,7 +2,7 @@ using EwaldScf.Integrals;
 
 namespace EwaldScf.Scf;
 
-/// <summary>The density that an SCF starts from: what fits of a saved one, and free atoms for the rest.</summary>
+/// <summary>The density that an SCF starts from: a saved one if it fits, else free atoms.</summary>
 internal static class StartingDensity
 {
     // A saved density with no atomic moment above this would hold a magnet in its unmagnetised state.
@@ -12,7 +12,7 @@ internal static class StartingDensity
     {
         PairList pairs = overlap.Pairs;
         var electrons = ElectronCount.Of(problem);
-        RealSpaceMatrix[]? saved = snapshot is null ? null : Transfer(problem, pairs, snapshot, monitor);
+        RealSpaceMatrix[]? saved = snapshot is null ? null : Transfer(problem, overlap, snapshot, monitor);
         var atoms = new Lazy<AtomicGuess>(() => new(problem, pairs));
         RealSpaceMatrix total = saved is null ? atoms.Value.Density() : new SpinDensity(saved).Total;
         double count = total.Dot(overlap), scale = count > 0 ? electrons.Total / count : 0;
@@ -21,16 +21,15 @@ internal static class StartingDensity
             return new([total.Scale(scale)]);
         }
 
-        RealSpaceMatrix? spin = saved?.Length == 2 ? saved[0].Add(saved[1], -1) : null;
-        bool keep = spin is not null && snapshot!.Crystal.Atoms.Select(atom => atom.Moment).SequenceEqual(problem.Crystal.Atoms.Select(atom => atom.Moment))
-            && Mulliken.Populations(spin, overlap).Any(moment => Math.Abs(moment) > SmallestMoment);
-        spin = keep ? spin! : atoms.Value.SpinDensity();
+        RealSpaceMatrix spin = saved is null ? atoms.Value.SpinDensity() : saved[0].Add(saved[1], -1).Scale(scale);
         total.Scale(scale / 2);
         return new([total.Clone().Add(spin, 0.5), total.Add(spin, -0.5)]);
     }
 
-    private static RealSpaceMatrix[]? Transfer(Problem problem, PairList pairs, DensitySnapshot snapshot, ScfMonitor monitor)
+    private static RealSpaceMatrix[]? Transfer(Problem problem, RealSpaceMatrix overlap, DensitySnapshot snapshot, ScfMonitor monitor)
     {
+        PairList pairs = overlap.Pairs;
+        bool isSameProblem = snapshot.ProblemFingerprint == Fingerprint.Of(problem);
         string? fault = null;
         RealSpaceMatrix[]? densities = null;
         if (!snapshot.Crystal.Atoms.Select(atom => atom.Element).SequenceEqual(problem.Crystal.Atoms.Select(atom => atom.Element)))
@@ -45,12 +44,22 @@ internal static class StartingDensity
         {
             fault = "a geometry too far from this one";
         }
+        else if (problem.Spin is not null && !isSameProblem && !HasSameMagnetism(problem, snapshot, densities, overlap))
+        {
+            // A magnet can have several stable states, and must not end in another because of what was run before it.
+            (fault, densities) = ("another magnetic state", null);
+        }
 
         monitor.Note(fault is not null ? $"The saved density is for {fault}; starting from free atoms instead."
-            : snapshot.ProblemFingerprint == Fingerprint.Of(problem) ? "Resuming from the saved density."
+            : isSameProblem ? "Resuming from the saved density."
             : snapshot.Crystal.Lattice.Vectors == pairs.Crystal.Lattice.Vectors && snapshot.Crystal.Atoms.SequenceEqual(pairs.Crystal.Atoms)
                 ? "Starting from a saved density of this crystal, made with other settings."
                 : "Starting from the saved density of a nearby geometry.");
         return densities;
     }
+
+    private static bool HasSameMagnetism(Problem problem, DensitySnapshot snapshot, RealSpaceMatrix[] densities, RealSpaceMatrix overlap) =>
+        densities is [var up, var down]
+        && snapshot.Crystal.Atoms.Select(atom => atom.Moment).SequenceEqual(problem.Crystal.Atoms.Select(atom => atom.Moment))
+        && Mulliken.Populations(up, overlap).Zip(Mulliken.Populations(down, overlap)).Any(pair => Math.Abs(pair.First - pair.Second) > SmallestMoment);
 }

@@ -10,13 +10,18 @@ internal sealed record ScfStep(double[][] Input, Shortcuts Shortcuts, OccupiedSt
 /// <summary>The map whose fixed point the SCF seeks, exact or with shortcuts.</summary>
 internal sealed class KohnShamMap(Problem problem, Discretisation discretisation, ScfMonitor monitor)
 {
+    // A smaller eigenvalue of the overlap magnifies the rough grid's rounding and screening into false states.
+    private const double RoughGridEigenvalue = 1e-4;
+
     private readonly ElectronCount _electrons = ElectronCount.Of(problem);
     private Filling? _lastFilling;
+    private MetallicScreening? _screening;
 
     public SmearingChoice Smearing => field ??= new(problem.Smearing, _electrons);
 
     /// <summary>Those that this problem offers.</summary>
-    public Shortcuts Shortcuts => discretisation.Hamiltonian.Shortcuts | (discretisation.CoarseMesh is null ? Shortcuts.None : Shortcuts.CoarseMesh);
+    public Shortcuts Shortcuts => (discretisation.Hamiltonian.Shortcuts | (discretisation.CoarseMesh is null ? Shortcuts.None : Shortcuts.CoarseMesh))
+        & ~(discretisation.SmallestOverlapEigenvalue < RoughGridEigenvalue ? Shortcuts.RoughGrid : Shortcuts.None);
 
     public FockPacking Packing => discretisation.Packing;
 
@@ -35,6 +40,15 @@ internal sealed class KohnShamMap(Problem problem, Discretisation discretisation
     public ScfStep Redo(ScfStep step, Shortcuts shortcuts) => (step.Shortcuts ^ shortcuts).HasFlag(Shortcuts.CoarseMesh)
         ? Apply(step.Input, shortcuts)
         : new(step.Input, shortcuts, step.States, Build(step.States.Density, shortcuts));
+
+    /// <summary>Screens packed residuals, in place, if the filling is that of a metal.</summary>
+    public void Precondition(double[][] residual, Filling filling)
+    {
+        if (filling.Smearing is not null && problem.Crystal.Atoms.Count > 1)
+        {
+            (_screening ??= new(discretisation.Overlap, Packing)).Apply(residual, filling);
+        }
+    }
 
     public string Describe(Shortcuts shortcuts) => string.Join(", ", new[]
     {

@@ -19,6 +19,9 @@ internal sealed class PulayMixer(int depth)
     // Per hartree: how far from linear the map is. Steps taken at a much larger residual count for less.
     private const double Nonlinearity = 0.3;
 
+    // Per hartree. This much of ΔR is added to ΔP, so that a density which cannot respond leaves plain least squares, not noise.
+    private const float LeastResponse = 1e-3f;
+
     // Directions that the steps span to less than the root of this are left out.
     private const double Regulariser = 1e-8;
 
@@ -27,9 +30,10 @@ internal sealed class PulayMixer(int depth)
     // [i][j] = ΔP_i · ΔR_j
     private readonly List<List<double>> _hessian = [];
     private MixerPoint? _last;
+    private double _largestMove = LargestMove;
 
     /// <summary>How many steps are kept for matrices with this many elements over all channels.</summary>
-    public static int DepthFor(long elements) => (int)Math.Clamp((200L << 20) / (3 * sizeof(float) * elements), 6, 12);
+    public static int DepthFor(long elements) => (int)Math.Clamp((300L << 20) / (3 * sizeof(float) * elements), 8, 20);
 
     /// <summary>Its arrays must not change afterwards.</summary>
     public void Observe(MixerPoint point)
@@ -42,8 +46,11 @@ internal sealed class PulayMixer(int depth)
                 Elementwise.Subtract(point.Input[spin], last.Input[spin], step.Input[spin]);
                 Elementwise.Subtract(point.Residual[spin], last.Residual[spin], step.Residual[spin]);
                 Elementwise.Subtract(point.Density[spin], last.Density[spin], step.Density[spin]);
+                TensorPrimitives.MultiplyAdd(step.Residual[spin], point.Counts[spin] && last.Counts[spin] ? LeastResponse : 0, step.Density[spin], step.Density[spin]);
             }
 
+            // A residual that leaps shows that the move was too long for this system.
+            _largestMove *= point.Size > LargestMove && point.Size > 2 * last.Size && _largestMove > LargestMove / 10 ? 0.5 : 1;
             step.Size = Math.Max(point.Size, last.Size);
             double[] column = Products(step.Residual, each => each.Density);
             for (int row = 0; row < column.Length; row++)
@@ -61,12 +68,14 @@ internal sealed class PulayMixer(int depth)
     /// <summary>For when the map from input to output has been shifted: its slopes still hold, but no step may span the shift.</summary>
     public void Rebase() => _last = null;
 
-    public double[][] Next()
+    /// <param name="precondition">Changes R̄, in place, into a better guess at the step that removes it.</param>
+    public double[][] Next(Action<double[][]> precondition)
     {
         MixerPoint last = _last ?? throw new InvalidOperationException("There is nothing to mix.");
         double[] weights = Weights(Products(last.Residual, step => step.Density), last.Size);
         double[][] residual = [.. last.Residual.Select((values, spin) => Elementwise.Less(values, weights, [.. _steps.Select(step => step.Residual[spin])]))];
-        double damping = Math.Min(_steps.Count == 0 ? FirstDamping : 1, LargestMove / Elementwise.Largest(residual));
+        precondition(residual);
+        double damping = Math.Min(_steps.Count == 0 ? FirstDamping : 1, _largestMove / MixerPoint.Largest(residual, last.Counts));
         return [.. last.Input.Select((values, spin) => Elementwise.Sum((1, Elementwise.Less(values, weights, [.. _steps.Select(step => step.Input[spin])])), (damping, residual[spin])))];
     }
 
@@ -142,5 +151,11 @@ internal sealed class PulayMixer(int depth)
 }
 
 /// <summary>One iteration as the mixer sees it, packed and by spin channel.</summary>
-/// <param name="Size">The largest element of the residual.</param>
-internal sealed record MixerPoint(double[][] Input, double[][] Residual, double[][] Density, double Size);
+/// <param name="Counts">Whether the channel's residual is to be measured. One that is not just follows the others.</param>
+internal sealed record MixerPoint(double[][] Input, double[][] Residual, double[][] Density, bool[] Counts)
+{
+    /// <summary>The largest element of the residual.</summary>
+    public double Size { get; } = Largest(Residual, Counts);
+
+    public static double Largest(double[][] residual, bool[] counts) => Elementwise.Largest([.. residual.Where((_, spin) => counts[spin])]);
+}

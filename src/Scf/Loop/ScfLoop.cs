@@ -21,6 +21,9 @@ internal sealed class ScfLoop(Problem problem, KohnShamMap map, PulayMixer mixer
     // Iterations without halving the best residual.
     private const int Patience = 6;
 
+    // Electrons. The potential of a channel with none is singular in a gradient functional, and acts on nothing, so it need not settle.
+    private const double EmptyChannel = 1e-6;
+
     private readonly double _threshold = ResidualThreshold(problem.Convergence);
     private long _clock = Stopwatch.GetTimestamp();
     private Shortcuts _shortcuts = map.Shortcuts;
@@ -58,7 +61,7 @@ internal sealed class ScfLoop(Problem problem, KohnShamMap map, PulayMixer mixer
 
             save(now.Step);
             (lastEnergy, map.Smearing.IsSettled) = (now.Energy, now.Size < Settled);
-            now = Iterate(monitor.Time(Stages.Mixing, mixer.Next), number + 1);
+            now = Iterate(monitor.Time(Stages.Mixing, () => mixer.Next(residual => map.Precondition(residual, filling))), number + 1);
         }
     }
 
@@ -103,13 +106,15 @@ internal sealed class ScfLoop(Problem problem, KohnShamMap map, PulayMixer mixer
             ? Elementwise.Sum((1, map.Packing.Pack(step.Output.Fock[spin])), (-1, input))
             : Elementwise.Sum((1, map.Packing.Pack(step.Output.Fock[spin])), (-1, input), (1, defect.Packed[spin]));
         double[][] residual = [.. step.Input.Select(Residual)], density = [.. step.States.Density.Channels.Select(map.Packing.PackDensity)];
-        var measured = new Measured(step, Elementwise.Largest(residual), step.FreeEnergy + (defect?.Energy(density) ?? 0));
+        bool[] occupied = [.. residual.Select((_, spin) => residual.Length == 1 || step.States.Filling.Electrons(spin) > EmptyChannel)];
+        var point = new MixerPoint(step.Input, residual, density, occupied);
+        var measured = new Measured(step, point.Size, step.FreeEnergy + (defect?.Energy(density) ?? 0));
         if (!double.IsFinite(measured.Size + measured.Energy))
         {
             throw new ArithmeticException("The SCF broke down: its energy or Fock matrix is not a number. Try a tighter tolerance or a less diffuse basis.");
         }
 
-        mixer.Observe(new(step.Input, residual, density, measured.Size));
+        mixer.Observe(point);
         return measured;
     });
 

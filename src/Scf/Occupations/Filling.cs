@@ -84,6 +84,10 @@ internal sealed class Filling
 
     public double Electrons(int spin) => Sum(spin, level => Occupation(spin, level));
 
+    /// <summary>States per hartree at the Fermi level, with each level spread into a Gaussian.</summary>
+    public double DensityOfStates(int spin, double width) =>
+        _capacity / (width * Math.Sqrt(Math.PI)) * Sum(spin, level => Math.Exp(-Math.Min(100, Math.Pow((level - FermiLevels[spin]) / width, 2))));
+
     private static int CountUpTo(double[] levels, double top)
     {
         int count = 0;
