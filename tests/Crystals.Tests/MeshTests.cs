@@ -46,10 +46,11 @@ public class MeshTests
     [Fact]
     public void TheDefaultMeshFollowsTheCrystalAndNotItsCell()
     {
-        ForSeeds(10, random => Assert.Equal(new(7, 7, 7), KMesh.Default(Disguised(Silicon, random)).Size));
-        Assert.Equal(new(7, 7, 7), KMesh.Default(Silicon.Deformed(Diagonal(1, 1.001, 0.999))).Size);
-        Assert.Equal(new(8, 8, 5), KMesh.Default(Magnesium).Size);
-        Assert.Equal(new(10, 10, 1), KMesh.Default(Make(Hexagonal(2.46, 12), (6, 0, 0, 0), (6, 1 / 3.0, 2 / 3.0, 0))).Size);
+        ForSeeds(10, random => Assert.Equal(new(8, 8, 8), KMesh.Default(Disguised(Silicon, random)).Size));
+        Assert.Equal(new(8, 8, 8), KMesh.Default(Silicon.Deformed(Diagonal(1, 1.001, 0.999))).Size);
+        Assert.Equal(new(12, 12, 6), KMesh.Default(Magnesium).Size);
+        Assert.Equal(new(12, 12, 1), KMesh.Default(Make(Hexagonal(2.46, 12), (6, 0, 0, 0), (6, 1 / 3.0, 2 / 3.0, 0))).Size);
+        Assert.Equal(new(3, 3, 3), KMesh.Default(Make(Hexagonal(13, 8), (6, 0, 0, 0), (6, 0.5, 0, 0.5), (6, 0, 0.5, 0.25), (6, 0.5, 0.5, 0.75), (6, 0.25, 0.25, 0), (6, 0.75, 0.75, 0))).Size);
         Assert.Equal(new(1, 1, 1), KMesh.Default(Make(Diagonal(10, 10, 10), (1, 0, 0, 0), (1, 0.074, 0, 0))).Size);
     }
 }
