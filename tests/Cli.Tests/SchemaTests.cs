@@ -37,7 +37,7 @@ public sealed class SchemaTests : IDisposable
         Assert.False(IsValid(ProblemWriter.ToJson(InputDocument.Load(input).With(change).Root)));
     }
 
-    /// <param name="pointer">A map in the schema.</param>
+    /// <param name="location">A map in the schema.</param>
     /// <param name="key">Where an input has that map.</param>
     /// <param name="setting">What the input needs for the reader to get there.</param>
     [Theory]
@@ -59,12 +59,12 @@ public sealed class SchemaTests : IDisposable
     [InlineData("properties/cube", "cube.", null)]
     [InlineData("properties/electrostatics", "electrostatics.", null)]
     [InlineData("$defs/charged_site", "crystal.atoms.0.", null)]
-    public void KeysChoicesAndRangesAreTheReaders(string pointer, string key, string setting)
+    public void KeysChoicesAndRangesAreTheReaders(string location, string key, string? setting)
     {
-        string input = pointer is "properties/electrostatics" or "$defs/charged_site" ? Repository.PathOf("inputs", "electrostatics", "nacl.yaml") : _space.Write("small.yaml", SmallInput.Text);
+        string input = location is "properties/electrostatics" or "$defs/charged_site" ? Repository.PathOf("inputs", "electrostatics", "nacl.yaml") : _space.Write("small.yaml", SmallInput.Text);
         string Complaint(string change) => _space.Run("check", input, "--set", setting ?? "title=", "--set", key + change).Expect(2).Errors;
         string[] Offered(string change) => [.. Complaint(change).Split("Use one of: ")[1].Trim().TrimEnd('.').Split(", ").Order()];
-        JsonObject properties = pointer.Split('/', StringSplitOptions.RemoveEmptyEntries).Aggregate(Root, (node, step) => int.TryParse(step, out int index) ? node[index] : node[step])["properties"].AsObject();
+        JsonObject properties = location.Split('/', StringSplitOptions.RemoveEmptyEntries).Aggregate(Root, (node, step) => int.TryParse(step, out int index) ? node[index] : node[step])["properties"].AsObject();
         Assert.Equal(Offered("qqqqqqqq=1"), properties.Select(entry => entry.Key).Where(name => name != "electrostatics").Order());
         foreach ((string name, JsonNode property) in properties)
         {

@@ -51,15 +51,15 @@ internal sealed class ScfSweep(Session session, SweepPlan plan) : ISweepSubject
 
     public SweepJob Prepare(SweepPoint point)
     {
-        if (!_families.ContainsKey(point.Family))
+        if (!_families.TryGetValue(point.Family, out (InputDocument, Problem) family))
         {
             var remarks = new Remarks();
             InputDocument varied = plan.Vary(session.Document, point);
-            _families[point.Family] = (varied, ProblemReader.Read(varied, remarks));
+            _families[point.Family] = family = (varied, ProblemReader.Read(varied, remarks));
             session.Show(remarks);
         }
 
-        (InputDocument document, Problem problem) = _families[point.Family];
+        (InputDocument document, Problem problem) = family;
         problem = problem with { Tolerance = _tolerances?[point.Range] ?? problem.Tolerance, Hartree = _models?[point.Order] ?? problem.Hartree };
         return new(ProblemWriter.ToJson(problem, title: null), () => Compute(document, problem, point.Family));
     }

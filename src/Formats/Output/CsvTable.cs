@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace EwaldScf.Formats;
@@ -5,6 +6,8 @@ namespace EwaldScf.Formats;
 /// <summary>A table as RFC 4180 text. Numbers keep every digit, and text stays text in a spreadsheet.</summary>
 internal sealed class CsvTable
 {
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",\"\n\r;\t");
+
     private readonly StringBuilder _text = new();
 
     public CsvTable(params IEnumerable<string> header) => Add([.. header]);
@@ -27,6 +30,6 @@ internal sealed class CsvTable
     {
         // A spreadsheet would run these as formulas.
         text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] && !double.TryParse(text, out _) ? $"'{text}" : text;
-        return text.AsSpan().IndexOfAny(",\"\n\r;\t") < 0 ? text : $"\"{text.Replace("\"", "\"\"")}\"";
+        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 }

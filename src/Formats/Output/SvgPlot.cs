@@ -24,6 +24,7 @@ internal static class SvgPlot
         {
             Title = title is null ? null : Literal(title.Length <= LongestTitle ? title : $"{title[..(LongestTitle - 1)]}…"),
             TitleFontSize = 16,
+            TitlePadding = 10,
             TitleFontWeight = FontWeights.Normal,
             DefaultFont = "Helvetica, Arial, sans-serif",
             DefaultFontSize = 14,

@@ -31,13 +31,13 @@ internal static class SweepPlot
         double[] errors = [.. points.Select(Error).Where(error => error > 0).DefaultIfEmpty(1)];
         PlotModel model = SvgPlot.Create(
             title,
-            new LinearAxis { Title = byRange ? "Lattice vectors, N_{g}" : "Order, L", MinimumMajorStep = 1, MinimumMinorStep = 1, MinimumPadding = 0.04, MaximumPadding = 0.04 },
+            new LinearAxis { Title = byRange ? "Lattice vectors, N_g" : "Order, L", MinimumMajorStep = 1, MinimumMinorStep = 1, MinimumPadding = 0.04, MaximumPadding = 0.04 },
             new LogarithmicAxis
             {
                 Title = $"Error of the {quantity.Name.ToLowerInvariant()} ({(scale == 1 ? "" : "m")}{quantity.Unit})",
                 Minimum = Math.Pow(10, Math.Floor(Math.Log10(errors.Min()) - 0.1)),
                 Maximum = Math.Pow(10, Math.Ceiling(Math.Log10(errors.Max()) + 0.1)),
-                LabelFormatter = value => $"10^{{{Math.Round(Math.Log10(value)) + 0.0}}}".Replace('-', '−'),
+                LabelFormatter = PowerOfTen,
             });
         (model.Subtitle, model.SubtitleFontSize) = (SvgPlot.Literal($"measured from {reference}"), 12);
         foreach (IGrouping<(int, int), SweepPoint> line in points.Where(point => Error(point) > 0).GroupBy(point => (point.Family, byRange ? point.Order : 0)))
@@ -48,6 +48,9 @@ internal static class SweepPlot
 
         return SvgPlot.Render(model);
     }
+
+    // OxyPlot places its own superscripts by the widths of one font, and they collide with the base in any other.
+    private static string PowerOfTen(double value) => "10" + string.Concat($"{(int)Math.Round(Math.Log10(value))}".Select(letter => letter == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[letter - '0']));
 
     private static PlotModel Values(SweepPlan plan, SweepPoint[] points, string? title, SweepQuantity quantity, Func<SweepPoint, double> value)
     {

@@ -41,7 +41,7 @@ public class StructureTests
     [InlineData("Fd-3m:2", "1/8, 1/8, 1/8", null)]
     [InlineData("227", "0, 0, 0", "Origin choice 1 is used")]
     [InlineData("F d -3 m", "0.125, 0.125, 0.125", "Origin choice 2 is used")]
-    public void DiamondComesOutInEitherOrigin(string symbol, string at, string warning)
+    public void DiamondComesOutInEitherOrigin(string symbol, string at, string? warning)
     {
         var remarks = new Remarks();
         Assert.Equal("C2 227", Name(ReadSection($"{{space_group: '{symbol}', cell: {{a: 3.567}}, atoms: [{{element: C, at: [{at}]}}]}}", remarks)));
