@@ -8,7 +8,7 @@ internal readonly record struct RadialShell(double Radius, double Weight, Lebede
 
 /// <summary>
 /// The spheres around each atom. They depend on the composition and on nothing that moves, so the energy is smooth in the geometry
-/// and a supercell has its cell's grid. The figures come from the errors of each sphere and rule in 27 crystals: see docs/grid.md.
+/// and a supercell has its cell's grid. The figures come from the errors in about a hundred crystals: see docs/grid.md.
 /// </summary>
 /// <param name="Spacing">Between the spheres at 3 bohr from an atom, before the factor for its element.</param>
 /// <param name="Degree">Of the angular rules between the atoms.</param>
@@ -32,8 +32,10 @@ internal sealed record GridRecipe(double Spacing, double Degree, double Smallest
         double steps = 12 / Spacing * basis.Element switch
         {
             <= 2 => 1.3,
+            9 or 10 or 17 or 18 => 1.5,
             <= 10 => 1.1,
             <= 18 => 1.25,
+            36 or 54 => 1.7,
             > 36 when basis.Ecp is null => 1.7,
             _ => 1.35,
         };
@@ -48,18 +50,19 @@ internal sealed record GridRecipe(double Spacing, double Degree, double Smallest
     }
 
     // The error is largest where spheres meet in a hole between atoms. Close-packed metals have both the holes and density in them.
+    // In halides and noble gases the conduction band lives in the holes, where the thin density makes a gradient functional rough.
     private static double NormalDegree(Crystal crystal)
     {
-        int nonmetals = crystal.Atoms.Count(atom => atom.Element is 1 or (>= 5 and <= 9) or (>= 14 and <= 17) or (>= 32 and <= 35) or 52 or 53);
+        int nonmetals = crystal.Atoms.Count(atom => atom.Element is 1 or (>= 5 and <= 8) or (>= 14 and <= 16) or (>= 32 and <= 34) or 52);
         return 5 * nonmetals < 2 * crystal.Atoms.Count ? 65 : 53;
     }
 
     // The degree grows with the radius until the sphere reaches the neighbours, and falls as they take over its weight.
-    // Open d and f shells need more of it close to the nucleus.
+    // Open d and f shells need more of it close to the nucleus, and a large atom's neighbours take over farther out.
     private LebedevRule RuleAt(int element, double radius)
     {
         double rising = radius / (element <= 2 ? 1.7 : element <= 10 ? 2.6 : 3.1) + (element <= 18 ? 0.06 : 0.14);
-        double falling = Math.Max(0.3, (8.2 - radius) / 3.7);
+        double falling = Math.Max(0.3, (8.2 - radius / (element <= 18 ? 1 : 1.35)) / 3.7);
         double degree = Math.Max(7, Degree * Math.Min(1, Math.Min(rising, falling)));
         LebedevRule nearest = LebedevRule.All[0];
         foreach (LebedevRule rule in LebedevRule.All)
