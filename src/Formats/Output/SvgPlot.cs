@@ -58,9 +58,19 @@ internal static class SvgPlot
 
     public static string Render(PlotModel model, double width = 640, double height = 440)
     {
-        string svg = new SvgExporter { Width = width, Height = height, UseVerticalTextAlignmentWorkaround = true }.ExportToString(model).TrimStart('\uFEFF');
+        string svg = new SvgExporter { Width = width, Height = height, UseVerticalTextAlignmentWorkaround = true, TextMeasurer = new RoomyMeasurer() }.ExportToString(model).TrimStart('\uFEFF');
 
         // OxyPlot draws a failure into the picture instead of throwing.
         return model.GetLastPlotException() is { } failure ? throw new InvalidOperationException($"The plot could not be drawn: {failure.Message}", failure) : svg;
+    }
+
+    /// <summary>A legend is clipped to its measured text, and a viewer without Helvetica may take a font that is a fifth wider.</summary>
+    private sealed class RoomyMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            OxySize size = base.MeasureText(text, fontFamily, fontSize, fontWeight);
+            return new(1.25 * size.Width, size.Height);
+        }
     }
 }

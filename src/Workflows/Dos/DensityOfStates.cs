@@ -9,7 +9,7 @@ internal sealed record DosSettings(KMesh Mesh, double Step, EnergyWindow Window)
 {
     public const double DefaultStep = 0.02 / Units.ElectronVoltPerHartree;
 
-    /// <summary>Three times as dense as the SCF's default: 19³ for silicon.</summary>
+    /// <summary>Three times as dense as the SCF's default.</summary>
     public static KMesh DefaultMesh(Crystal crystal) => KMesh.Default(crystal, 3 * KMesh.DefaultPeriod);
 }
 
