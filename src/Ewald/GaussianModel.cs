@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using EwaldScf.Integrals;
+using EwaldScf.Numerics;
 
 namespace EwaldScf.Ewald;
 
@@ -22,7 +22,7 @@ internal sealed record GaussianModel : IModelDensity
         public double[] Potentials(ChargeDistribution electrons) => _running.Update(electrons, (change, potentials) =>
         {
             EwaldField field = products.Ewald.FieldOf(change);
-            TensorPrimitives.Add(potentials, field.Potentials(change.Sites), potentials);
+            Elementwise.Add(potentials, 1, field.Potentials(change.Sites));
             IntegralCount += field.InteractionCount;
         });
     }

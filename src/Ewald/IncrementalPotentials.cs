@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using EwaldScf.Integrals;
+using EwaldScf.Numerics;
 
 namespace EwaldScf.Ewald;
 
@@ -19,25 +19,27 @@ internal sealed class IncrementalPotentials(ChargeSites sites)
     {
         ChargeDistribution change = Density ?? density with { Coefficients = new double[density.Coefficients.Length] };
         Density = null;
-        TensorPrimitives.Subtract(density.Coefficients, change.Coefficients, change.Coefficients);
-        double relative = TensorPrimitives.SumOfMagnitudes(change.Coefficients) / TensorPrimitives.SumOfMagnitudes(density.Coefficients);
+
+        // This is the change's negative until it is magnified.
+        Elementwise.Add(change.Coefficients, -1, density.Coefficients);
+        double relative = Elementwise.SumOfMagnitudes(change.Coefficients) / Elementwise.SumOfMagnitudes(density.Coefficients);
         if (relative < LargestChange && relative > 0)
         {
             // The screening is absolute, so the change is magnified for it: the errors of a converging SCF then fall too, and their sum stays small.
             double magnification = Math.Sqrt(LargestChange / relative);
-            TensorPrimitives.Multiply(change.Coefficients, magnification, change.Coefficients);
-            TensorPrimitives.Multiply(Potentials, magnification, Potentials);
+            Elementwise.Scale(change.Coefficients, -magnification, change.Coefficients);
+            Elementwise.Scale(Potentials, magnification, Potentials);
             add(change, Potentials);
-            TensorPrimitives.Divide(Potentials, magnification, Potentials);
+            Elementwise.Scale(Potentials, 1 / magnification, Potentials);
         }
         else if (relative != 0)
         {
-            Array.Clear(Potentials);
+            Elementwise.Clear(Potentials);
             add(density, Potentials);
         }
 
         Density = change;
-        density.Coefficients.CopyTo(Density.Coefficients, 0);
+        Elementwise.Scale(density.Coefficients, 1, Density.Coefficients);
         return Potentials;
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EwaldScf.Numerics;
 
 namespace EwaldScf.Integrals;
 
@@ -8,6 +9,8 @@ namespace EwaldScf.Integrals;
 /// </summary>
 internal sealed class RealSpaceMatrix(PairList pairs, double[] values)
 {
+    private const int PairsPerRun = 128;
+
     public RealSpaceMatrix(PairList pairs)
         : this(pairs, new double[pairs.ElementCount])
     {
@@ -19,55 +22,55 @@ internal sealed class RealSpaceMatrix(PairList pairs, double[] values)
 
     public Span<double> Block(int pair) => Values.AsSpan(Pairs[pair].Offset, Pairs[pair].Size);
 
-    public RealSpaceMatrix Clone() => new(Pairs, (double[])Values.Clone());
+    public RealSpaceMatrix Clone() => new(Pairs, Elementwise.Sum((1, Values)));
 
     /// <summary>Adds factor · other, in place.</summary>
     public RealSpaceMatrix Add(RealSpaceMatrix other, double factor = 1)
     {
-        TensorPrimitives.MultiplyAdd(other.Values, factor, Values, Values);
+        Elementwise.Add(Values, factor, other.Values);
         return this;
     }
 
     /// <summary>Multiplies by a factor, in place.</summary>
     public RealSpaceMatrix Scale(double factor)
     {
-        TensorPrimitives.Multiply(Values, factor, Values);
+        Elementwise.Scale(Values, factor, Values);
         return this;
     }
 
     /// <summary>Σ_g Σ_μν of the product of the elements, over the whole matrices: an energy per cell when one is a density.</summary>
     public double Dot(RealSpaceMatrix other)
     {
-        double sum = 0;
-        for (int pair = 0; pair < Pairs.Count; pair++)
+        var byPair = new double[Pairs.Count];
+        ParallelLoop.ForRuns(Pairs.Count, PairsPerRun, (start, end) =>
         {
-            sum += Pairs[pair].Occurrences * TensorPrimitives.Dot<double>(Block(pair), other.Block(pair));
-        }
-
-        return sum;
+            for (int pair = start; pair < end; pair++)
+            {
+                byPair[pair] = Pairs[pair].Occurrences * TensorPrimitives.Dot<double>(Block(pair), other.Block(pair));
+            }
+        });
+        return byPair.Sum();
     }
 
     /// <summary>Zeroes, in place, the shell pairs that the tolerance drops from the kept blocks.</summary>
     public RealSpaceMatrix Truncate()
     {
-        var ranges = new Dictionary<(Species, Species), double[]>();
-        for (int index = 0; index < Pairs.Count; index++)
+        Species[] kinds = [.. Pairs.AtomSpecies.Distinct()];
+        int[] kindOf = Array.ConvertAll(Pairs.AtomSpecies, species => Array.IndexOf(kinds, species));
+        double[][] ranges = [.. kinds.SelectMany(first => kinds.Select(second => RangesByElement(first, second)))];
+        ParallelLoop.ForRuns(Pairs.Count, PairsPerRun, (start, end) =>
         {
-            ref readonly AtomPair pair = ref Pairs[index];
-            Species first = Pairs.AtomSpecies[pair.First], second = Pairs.AtomSpecies[pair.Second];
-            if (!ranges.TryGetValue((first, second), out double[]? range))
+            for (int index = start; index < end; index++)
             {
-                ranges[(first, second)] = range = RangesByElement(first, second);
+                ref readonly AtomPair pair = ref Pairs[index];
+                Span<double> block = Block(index), range = ranges[kindOf[pair.First] * kinds.Length + kindOf[pair.Second]];
+                double distanceSquared = pair.Separation.LengthSquared;
+                for (int element = 0; element < block.Length; element++)
+                {
+                    block[element] = distanceSquared <= range[element] ? block[element] : 0;
+                }
             }
-
-            Span<double> block = Block(index);
-            double distanceSquared = pair.Separation.LengthSquared;
-            for (int element = 0; element < block.Length; element++)
-            {
-                block[element] = distanceSquared <= range[element] ? block[element] : 0;
-            }
-        }
-
+        });
         return this;
     }
 

@@ -1,23 +1,18 @@
-using System.Runtime.ExceptionServices;
-
 namespace EwaldScf.Numerics;
 
 /// <summary>The one parallel loop: items are handed out in order, one at a time, to numbered workers.</summary>
 internal static class ParallelLoop
 {
-    [ThreadStatic]
-    private static bool _isInside;
-
     /// <summary>How many workers a loop uses. Set once, before anything allocates per-worker scratch.</summary>
     public static int ThreadCount { get; set; } = Environment.ProcessorCount;
 
     /// <summary>Whether the calling thread is a worker; a loop that it starts runs on that thread alone.</summary>
-    public static bool IsInside => _isInside;
+    public static bool IsInside => SharedLoop.IsInside;
 
     /// <summary>Calls body(item, worker) for each item. The worker number, below <see cref="ThreadCount"/>, indexes scratch.</summary>
     public static void For(int count, Action<int, int> body)
     {
-        int workers = _isInside ? 1 : Math.Min(ThreadCount, count);
+        int workers = IsInside ? 1 : Math.Min(ThreadCount, count);
         if (workers <= 1)
         {
             for (int item = 0; item < count; item++)
@@ -28,30 +23,14 @@ internal static class ParallelLoop
             return;
         }
 
-        int next = -1;
-        ExceptionDispatchInfo? failure = null;
-        void Work(int worker)
-        {
-            _isInside = true;
-            try
-            {
-                for (int item; failure is null && (item = Interlocked.Increment(ref next)) < count;)
-                {
-                    body(item, worker);
-                }
-            }
-            catch (Exception exception)
-            {
-                failure ??= ExceptionDispatchInfo.Capture(exception);
-            }
-            finally
-            {
-                _isInside = false;
-            }
-        }
+        new SharedLoop(count, workers, body).Run();
+    }
 
-        Parallel.For(0, workers, Work);
-        failure?.Throw();
+    /// <summary>Calls body(start, end) for consecutive runs of this many items, for items too small to hand out singly.</summary>
+    public static void ForRuns(int count, int runLength, Action<int, int> body)
+    {
+        int runs = (int)((count + (long)runLength - 1) / runLength);
+        For(runs, (run, _) => body(run * runLength, (int)Math.Min(count, (run + 1L) * runLength)));
     }
 
     /// <summary>Calls body(item, scratch) with one scratch object per worker, and returns those that were made.</summary>

@@ -174,7 +174,7 @@ internal sealed class XcIntegrator
         public void Reset()
         {
             (Drift, Correction) = (0, 0);
-            Array.ForEach(Matrices, Array.Clear);
+            Array.ForEach(Matrices, Elementwise.Clear);
             ParallelLoop.For(Fields.Length, (index, _) =>
             {
                 Array.Clear(Fields[index].Densities);

@@ -55,10 +55,10 @@ internal sealed class LongRangeField
         for (int kind = 0; kind < 2; kind++)
         {
             Complex[] same = kind == 1 ? _compact : _diffuse, other = kind == 1 ? _diffuse : _compact;
-            ParallelLoop.For((spectrum.Length + WavesPerTask - 1) / WavesPerTask, (task, _) =>
+            ParallelLoop.ForRuns(spectrum.Length, WavesPerTask, (start, end) =>
             {
                 double kernel = 4 * Math.PI / _sum.Lattice.Volume, sharpening = _sum.InverseOmegaSquared / 8;
-                for (int wave = task * WavesPerTask; wave < Math.Min(spectrum.Length, (task + 1) * WavesPerTask); wave++)
+                for (int wave = start; wave < end; wave++)
                 {
                     double lengthSquared = _sum.Ladder.Waves[wave].LengthSquared;
                     spectrum[wave] = kernel / lengthSquared * (same[wave] + Math.Exp(sharpening * lengthSquared) * other[wave]);
@@ -103,9 +103,9 @@ internal sealed class LongRangeField
     {
         int groupCount = 2 * _sum.Ladder.LevelCount;
         var placed = new (int Group, float Depth)[count];
-        ParallelLoop.For((count + 1023) / 1024, (task, _) =>
+        ParallelLoop.ForRuns(count, 1024, (start, end) =>
         {
-            for (int site = task * 1024; site < Math.Min(count, (task + 1) * 1024); site++)
+            for (int site = start; site < end; site++)
             {
                 int kind = _sum.IsCompact(sites.Sites[site]) ? 1 : 0;
                 double exponent = 1 / (sites.Sites[site].InverseExponent + kind * _sum.InverseOmegaSquared);

@@ -12,7 +12,7 @@ internal sealed unsafe class Tridiagonalization : IDisposable
     private const int Panel = 24;
 
     // The share of a matrix–vector product that pays for a thread of its own.
-    private const int ElementsPerThread = 100_000;
+    private const int ElementsPerThread = 25_000;
 
     private readonly int _size;
     private readonly ScratchMatrix _matrix;

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EwaldScf.Numerics;
 
 namespace EwaldScf.Scf;
 

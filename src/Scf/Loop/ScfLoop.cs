@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using EwaldScf.Numerics;
 
 namespace EwaldScf.Scf;
 

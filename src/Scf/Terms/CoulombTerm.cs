@@ -1,5 +1,6 @@
 using EwaldScf.Ewald;
 using EwaldScf.Integrals;
+using EwaldScf.Numerics;
 
 namespace EwaldScf.Scf;
 

@@ -1,8 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using EwaldScf.Numerics;
 
-namespace EwaldScf.Scf;
+namespace EwaldScf.Numerics;
 
 /// <summary>Threaded passes over long arrays, in pieces that stay in the cache.</summary>
 internal static class Elementwise
@@ -19,13 +18,31 @@ internal static class Elementwise
         ForPieces(values.Length, (start, count) =>
         {
             Span<double> sum = values.AsSpan(start, count);
-            sum.Clear();
-            foreach ((double factor, double[] term) in terms)
+            TensorPrimitives.Multiply(terms[0].Values.AsSpan(start, count), terms[0].Factor, sum);
+            foreach ((double factor, double[] term) in terms.AsSpan(1))
             {
                 TensorPrimitives.MultiplyAdd(term.AsSpan(start, count), factor, sum, sum);
             }
         });
         return values;
+    }
+
+    /// <summary>values += factor · term.</summary>
+    public static void Add(double[] values, double factor, double[] term) =>
+        ForPieces(values.Length, (start, count) => TensorPrimitives.MultiplyAdd(term.AsSpan(start, count), factor, values.AsSpan(start, count), values.AsSpan(start, count)));
+
+    /// <summary>target = factor · values. The two may be one array.</summary>
+    public static void Scale(double[] values, double factor, double[] target) =>
+        ForPieces(values.Length, (start, count) => TensorPrimitives.Multiply(values.AsSpan(start, count), factor, target.AsSpan(start, count)));
+
+    public static void Clear(double[] values) => ForPieces(values.Length, (start, count) => values.AsSpan(start, count).Clear());
+
+    /// <summary>Σ |element|, summed in a fixed order.</summary>
+    public static double SumOfMagnitudes(double[] values)
+    {
+        var parts = new double[values.Length / PieceLength + 1];
+        ForPieces(values.Length, (start, count) => parts[start / PieceLength] = TensorPrimitives.SumOfMagnitudes<double>(values.AsSpan(start, count)));
+        return parts.Sum();
     }
 
     /// <summary>values − Σ weight · step, as a new array.</summary>
@@ -80,15 +97,11 @@ internal static class Elementwise
     public static double Largest(double[][] arrays) =>
         arrays.Aggregate(0.0, (largest, values) => Math.Max(largest, Math.Max(TensorPrimitives.Max<double>(values), -TensorPrimitives.Min<double>(values))));
 
-    private static void ForPieces(int length, Action<int, int> body)
+    private static void ForPieces(int length, Action<int, int> body) => ParallelLoop.ForRuns(length, PiecesPerItem * PieceLength, (first, end) =>
     {
-        const int ItemLength = PiecesPerItem * PieceLength;
-        ParallelLoop.For((length - 1) / ItemLength + 1, (item, _) =>
+        for (int start = first; start < end; start += PieceLength)
         {
-            for (int start = item * ItemLength; start < Math.Min(length, (item + 1L) * ItemLength); start += PieceLength)
-            {
-                body(start, Math.Min(PieceLength, length - start));
-            }
-        });
-    }
+            body(start, Math.Min(PieceLength, end - start));
+        }
+    });
 }
