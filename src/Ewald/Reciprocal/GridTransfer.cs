@@ -46,7 +46,7 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
         ParallelLoop.For(fft.Size.X, (x, _) => GatherPlane(fft, x, copies));
         double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount;
         fft.Forward(_copies[0].Address(), real, imaginary);
-        ForWaves(level, (first, last) =>
+        ParallelLoop.ForRuns(level.Slots.Length, WavesPerTask, (first, last) =>
         {
             for (int wave = first; wave < last; wave++)
             {
@@ -64,7 +64,7 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
         Reserve(fft, 1);
         double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount, grid = _copies[0].Address();
         ParallelLoop.For(2, (half, _) => _spectrum.Span.Slice(half * fft.SpectrumCount, fft.SpectrumCount).Clear());
-        ForWaves(level, (first, last) =>
+        ParallelLoop.ForRuns(level.Slots.Length, WavesPerTask, (first, last) =>
         {
             for (int wave = first; wave < last; wave++)
             {
@@ -92,9 +92,6 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
             }
         });
     }
-
-    private static void ForWaves(GridLevel level, Action<int, int> body) =>
-        ParallelLoop.For((level.Slots.Length + WavesPerTask - 1) / WavesPerTask, (task, _) => body(task * WavesPerTask, Math.Min(level.Slots.Length, (task + 1) * WavesPerTask)));
 
     // A register may run past the end of a row, so the padding there repeats the row's start.
     private static void RepeatRowStarts(RealFft3 fft, double* plane)

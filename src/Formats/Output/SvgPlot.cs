@@ -25,6 +25,7 @@ internal static class SvgPlot
             Title = title is null ? null : Literal(title.Length <= LongestTitle ? title : $"{title[..(LongestTitle - 1)]}…"),
             TitleFontSize = 16,
             TitlePadding = 10,
+            SubtitleFontSize = 12,
             TitleFontWeight = FontWeights.Normal,
             DefaultFont = "Helvetica, Arial, sans-serif",
             DefaultFontSize = 14,
@@ -64,13 +65,13 @@ internal static class SvgPlot
         return model.GetLastPlotException() is { } failure ? throw new InvalidOperationException($"The plot could not be drawn: {failure.Message}", failure) : svg;
     }
 
-    /// <summary>A legend is clipped to its measured text, and a viewer without Helvetica may take a font that is a fifth wider.</summary>
+    /// <summary>A legend is clipped to its measured text, and a viewer without Helvetica may take a font that is a fifth larger.</summary>
     private sealed class RoomyMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
         {
             OxySize size = base.MeasureText(text, fontFamily, fontSize, fontWeight);
-            return new(1.25 * size.Width, size.Height);
+            return new(1.25 * size.Width, 1.25 * size.Height);
         }
     }
 }
