@@ -89,15 +89,25 @@ for (int target = 0; target <= HighestSiteOrder; target++)
     for (int source = 0; source <= HighestSiteOrder; source++)
     {
         code.Append($"\n    private static void Contract{target}{source}(int target, int source, Lanes* tensor, Lanes* coefficients, Lanes* potentials)\n    {{\n");
-        // Twenty coefficients at a time stay in registers.
-        foreach (int[] chunk in Enumerable.Range(0, Count(source)).Chunk(20))
+        // Twelve sums, three coefficients and one element of the tensor fill 16 registers. Each step is a statement of its own, since the
+        // compiler loads all operands of a nested expression first and spills them, and the stack is not aligned for wide registers.
+        code.Append("        Lanes element, ").AppendJoin(", ", Enumerable.Range(0, Math.Min(3, Count(source))).Select(slot => $"c{slot}")).Append(";\n");
+        int chunks = (Count(target) + 11) / 12;
+        foreach (int[] sums in Enumerable.Range(0, Count(target)).Chunk((Count(target) + chunks - 1) / chunks))
         {
-            code.Append("        Lanes ").AppendJoin(", ", chunk.Select(u => $"c{u} = coefficients[{u}]")).Append(";\n");
-            for (int t = 0; t < Count(target); t++)
+            code.Append("        Lanes ").AppendJoin(", ", sums.Select(t => $"v{t} = potentials[{t}]")).Append(";\n");
+            foreach (int[] chunk in Enumerable.Range(0, Count(source)).Chunk(3))
             {
-                string sum = chunk.Aggregate($"potentials[{t}]", (inner, u) => $"MultiplyAddEstimate(tensor[{IndexOf(triples[t].Zip(triples[u], (a, b) => a + b))}], c{u}, {inner})");
-                code.Append($"        potentials[{t}] = {sum};\n");
+                code.Append("       ").AppendJoin("", chunk.Select(u => $" c{u % 3} = coefficients[{u}];"));
+                foreach (var uses in sums.SelectMany(t => chunk.Select(u => (t, u))).GroupBy(pair => IndexOf(triples[pair.t].Zip(triples[pair.u], (a, b) => a + b))))
+                {
+                    code.Append($" element = tensor[{uses.Key}];").AppendJoin("", uses.Select(pair => $" v{pair.t} = MultiplyAddEstimate(element, c{pair.u % 3}, v{pair.t});"));
+                }
+
+                code.Append('\n');
             }
+
+            code.Append("       ").AppendJoin("", sums.Select(t => $" potentials[{t}] = v{t};")).Append('\n');
         }
 
         code.Append("    }\n");
