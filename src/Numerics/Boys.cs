@@ -13,11 +13,7 @@ internal static unsafe class Boys
     private const int NearTerms = 20;
     private const int FarTerms = 8;
 
-    // exp(T/2) F_n(T) in u = 2T/Crossover − 1. The factor halves the range of the exponent, and with it the degree.
-    private static readonly double[]?[] NearFits = new double[MaximumOrder + 1][];
-
-    // 2T exp(T) (√(π/4T) − F_0(T)) in u = 2·Crossover/T − 1.
-    private static readonly double[] FarFit = Fit(FarTerms, u => ScaledTail(2 * Crossover / (u + 1)));
+    private static readonly double[]?[] Fits = new double[MaximumOrder + 1][];
 
     /// <summary>The plain scalar function, from its series or, far out, its asymptote.</summary>
     public static double Value(int order, double t)
@@ -40,8 +36,17 @@ internal static unsafe class Boys
     /// <summary>
     /// Writes (1/R d/dR)^n erf(√α R)/R = 2√(α/π) (−2α)^n F_n(αR²) for n = 0 … order: the radial derivatives of the potential of a Gaussian.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void RadialDerivatives(int order, Lanes alpha, Lanes distanceSquared, Lanes* result) => RadialDerivatives(FitsFor(order), order, alpha, distanceSquared, result);
+
+    /// <summary>The polynomials of one order, for a loop to look up once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double[] FitsFor(int order) => Fits[order] ??= FitBoth(order);
+
+    /// <remarks>It calls nothing, so every value stays in a register; and each step of a recurrence waits for one multiply-add only.</remarks>
     [SkipLocalsInit]
-    public static void RadialDerivatives(int order, Lanes alpha, Lanes distanceSquared, Lanes* result)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void RadialDerivatives(double[] fits, int order, Lanes alpha, Lanes distanceSquared, Lanes* result)
     {
         Lanes t = alpha * distanceSquared;
         // exp(−T) T^(n−½)/Γ(n+½), the relative error of the asymptote, is below 1e-15 from here on.
@@ -56,20 +61,20 @@ internal static unsafe class Boys
         Lanes isNear = Vector.LessThan<double>(t, new Lanes(Crossover));
         if (isNear != Lanes.Zero)
         {
-            Lanes value = halfDecay * Polynomial(NearFits[order] ?? FitNear(order), 2 / Crossover * t - Lanes.One);
-            Lanes twice = t + t;
-            for (int n = order; n > 0; n--)
+            Lanes power = scale;
+            for (int n = 0; n < order; n++)
             {
-                result[n] = value;
-                value = Vector.MultiplyAddEstimate(twice, value, decay) * InverseOdd[n - 1];
+                result[n] = power;
+                power *= step;
             }
 
-            Lanes power = scale;
-            result[0] = value * power;
-            for (int n = 1; n <= order; n++)
+            Lanes value = halfDecay * Polynomial(ref fits[FarTerms], NearTerms, 2 / Crossover * t - Lanes.One), twice = t + t;
+            result[order] = value * power;
+            for (int n = order - 1; n >= 0; n--)
             {
-                power *= step;
-                result[n] *= power;
+                var inverse = new Lanes(InverseOdd[n]);
+                value = Vector.MultiplyAddEstimate(twice * inverse, value, decay * inverse);
+                result[n] *= value;
             }
 
             if (Vector.LessThanAll(t, new Lanes(Crossover)))
@@ -78,13 +83,14 @@ internal static unsafe class Boys
             }
         }
 
-        Lanes inverseSquare = Lanes.One / distanceSquared, halfInverseT = 0.5 * inverseSquare / alpha;
-        Lanes tail = scale * decay;
-        Lanes far = Vector.SquareRoot(inverseSquare) - tail * halfInverseT * Polynomial(FarFit, 4 * Crossover * halfInverseT - Lanes.One);
+        Lanes halfInverseT = new Lanes(0.5) / t, inverseSquare = -step * halfInverseT, tail = scale * decay, factor = -inverseSquare;
+        Lanes far = Vector.SquareRoot(inverseSquare) - tail * (halfInverseT * Polynomial(ref fits[0], FarTerms, 4 * Crossover * halfInverseT - Lanes.One));
+        tail *= inverseSquare;
         for (int n = 0; n <= order; n++)
         {
             result[n] = Vector.ConditionalSelect(isNear, result[n], far);
-            far = Vector.MultiplyAddEstimate(far, new Lanes(-2 * n - 1), tail) * inverseSquare;
+            far = Vector.MultiplyAddEstimate(far, factor, tail);
+            factor -= inverseSquare + inverseSquare;
             tail *= step;
         }
     }
@@ -110,27 +116,25 @@ internal static unsafe class Boys
 
     // Four interleaved Horner chains, to hide the latency. The number of terms is a multiple of four.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes Polynomial(double[] coefficients, Lanes u)
+    private static Lanes Polynomial(ref double first, int terms, Lanes u)
     {
-        fixed (double* start = coefficients)
+        Lanes square = u * u, fourth = square * square;
+        Lanes a0 = new(Unsafe.Add(ref first, terms - 4)), a1 = new(Unsafe.Add(ref first, terms - 3)), a2 = new(Unsafe.Add(ref first, terms - 2)), a3 = new(Unsafe.Add(ref first, terms - 1));
+        for (int power = terms - 8; power >= 0; power -= 4)
         {
-            Lanes square = u * u, fourth = square * square;
-            double* c = start + coefficients.Length - 4;
-            Lanes a0 = new(c[0]), a1 = new(c[1]), a2 = new(c[2]), a3 = new(c[3]);
-            for (c -= 4; c >= start; c -= 4)
-            {
-                a0 = Vector.MultiplyAddEstimate(a0, fourth, new Lanes(c[0]));
-                a1 = Vector.MultiplyAddEstimate(a1, fourth, new Lanes(c[1]));
-                a2 = Vector.MultiplyAddEstimate(a2, fourth, new Lanes(c[2]));
-                a3 = Vector.MultiplyAddEstimate(a3, fourth, new Lanes(c[3]));
-            }
-
-            return Vector.MultiplyAddEstimate(Vector.MultiplyAddEstimate(a3, u, a2), square, Vector.MultiplyAddEstimate(a1, u, a0));
+            a0 = Vector.MultiplyAddEstimate(a0, fourth, new Lanes(Unsafe.Add(ref first, power)));
+            a1 = Vector.MultiplyAddEstimate(a1, fourth, new Lanes(Unsafe.Add(ref first, power + 1)));
+            a2 = Vector.MultiplyAddEstimate(a2, fourth, new Lanes(Unsafe.Add(ref first, power + 2)));
+            a3 = Vector.MultiplyAddEstimate(a3, fourth, new Lanes(Unsafe.Add(ref first, power + 3)));
         }
+
+        return Vector.MultiplyAddEstimate(Vector.MultiplyAddEstimate(a3, u, a2), square, Vector.MultiplyAddEstimate(a1, u, a0));
     }
 
-    private static double[] FitNear(int order) =>
-        NearFits[order] = Fit(NearTerms, u => Math.Exp(Crossover * (u + 1) / 4) * Value(order, Crossover * (u + 1) / 2));
+    // Far: 2T exp(T) (√(π/4T) − F_0(T)) in u = 2·Crossover/T − 1.
+    // Near: exp(T/2) F_n(T) in u = 2T/Crossover − 1. The factor halves the range of the exponent, and with it the degree.
+    private static double[] FitBoth(int order) =>
+        [.. Fit(FarTerms, u => ScaledTail(2 * Crossover / (u + 1))), .. Fit(NearTerms, u => Math.Exp(Crossover * (u + 1) / 4) * Value(order, Crossover * (u + 1) / 2))];
 
     // √(πT) exp(T) erfc(√T), from Laplace's continued fraction.
     private static double ScaledTail(double t)

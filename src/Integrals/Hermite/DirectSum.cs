@@ -44,6 +44,7 @@ internal sealed unsafe class DirectSum
             int order = _order + run.Order, size = run.BlockSize, evaluated = 0;
             var buildTensor = HermiteKernels.Tensor(order);
             var contract = HermiteKernels.Contraction(_order, run.Order);
+            double[] fits = Boys.FitsFor(order);
             Lanes* block = cluster.FirstBlock(run);
             for (Lanes* end = block + run.BlockCount * size; block < end && *(double*)(block + SourceCluster.LogWeight) >= logLimit; block += size)
             {
@@ -57,7 +58,7 @@ internal sealed unsafe class DirectSum
                 (separation[0], separation[1], separation[2]) = (dx, dy, dz);
                 if (_inverseExponent > 0)
                 {
-                    Boys.RadialDerivatives(order, Lanes.One / inverse, distanceSquared, radial);
+                    Boys.RadialDerivatives(fits, order, Lanes.One / inverse, distanceSquared, radial);
                 }
                 else
                 {
@@ -66,7 +67,7 @@ internal sealed unsafe class DirectSum
 
                 if (inverseOmegaSquared > 0)
                 {
-                    Boys.RadialDerivatives(order, Lanes.One / inverseSmooth, distanceSquared, _smooth);
+                    Boys.RadialDerivatives(fits, order, Lanes.One / inverseSmooth, distanceSquared, _smooth);
                     for (int n = 0; n <= order; n++)
                     {
                         radial[n] -= _smooth[n];
