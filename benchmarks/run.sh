@@ -28,17 +28,23 @@ cd "$work"
 calculate() { awk "BEGIN { printf \"$1\", $2 }"; }
 result() { jq -r "$1" out/result.json; }
 
+input_of() { if [[ -f $root/inputs/$1.yaml ]]; then echo "$root/inputs/$1.yaml"; else echo "$root/benchmarks/cases/$1.yaml"; fi; }
+median() { sort -n "$1" | awk '{ line[NR] = $1 " " int($2 / 1024) } END { print line[int((NR + 1) / 2)] }'; }
+
+# once TIMES FOLDER COMMAND CASE [OPTION...] runs from nothing, and appends its seconds and kilobytes to the file TIMES.
+once() {
+  rm -rf "$2"
+  /usr/bin/time -a -o "$1" -f '%e %M' "$program" "$3" "$(input_of "$4")" --output "$2" --quiet "${@:5}" >"$2.log" 2>&1 || { cat "$2.log" >&2 && exit 1; }
+}
+
 # measure COMMAND CASE [OPTION...] sets seconds and megabytes. A short job takes the median of three runs.
 measure() {
-  local input=$root/inputs/$2.yaml
-  [[ -f $input ]] || input=$root/benchmarks/cases/$2.yaml
   rm -f ours.time
   for _ in 1 2 3; do
-    rm -rf out
-    /usr/bin/time -a -o ours.time -f '%e %M' "$program" "$1" "$input" --output out --quiet --threads "${threads:-$cores}" "${@:3}" >ours.log 2>&1 || { cat ours.log >&2 && exit 1; }
+    once ours.time out "$@" --threads "$cores"
     [[ $(cut -d. -f1 ours.time | head -1) -lt 10 ]] || break
   done
-  read -r seconds megabytes < <(sort -n ours.time | awk '{ line[NR] = $1 " " int($2 / 1024) } END { print line[int((NR + 1) / 2)] }')
+  read -r seconds megabytes < <(median ours.time)
 }
 
 # CP2K is fastest as single-threaded MPI ranks, and gets OpenBLAS's own choice of kernels. Its memory is the sum over the ranks.
@@ -80,25 +86,37 @@ part_backends() {
   done
 }
 
+# Cores that share a clock, a cache or a memory bus do not add up. So the ceiling is what separate one-thread processes get done together.
 part_threads() {
-  heading "| Case | One thread (s) | $cores threads (s) | Speed-up |"
+  heading "| Case | One thread (s) | $cores threads (s) | Speed-up | The machine's ceiling |"
   for name in gaas mgo-64; do
-    threads=1 measure run "$name"
-    local one=$seconds
-    measure run "$name"
-    echo "| $name | $one | $seconds | $(calculate %.2f "$one / $seconds") |"
+    rm -f one.time all.time apart.time
+    for _ in 1 2 3 4 5; do
+      once one.time out run "$name" --threads 1
+      once all.time out run "$name" --threads "$cores"
+      for ((core = 0; core < cores; core++)); do once apart.time "out-$core" run "$name" --threads 1 & done
+      wait
+    done
+    local one all apart
+    read -r one _ < <(median one.time)
+    read -r all _ < <(median all.time)
+    read -r apart _ < <(median apart.time)
+    echo "| $name | $one | $all | $(calculate %.2f "$one / $all") | $(calculate %.2f "$cores * $one / $apart") |"
   done
 }
 
+# A restart from the converged density does one whole Fock build before it diagonalises anything, and logs its time and memory.
 part_scaling() {
-  heading "| Case | Time (s) | Iterations | Fock build (s per iteration) | Diagonalisation (s per iteration) | Memory (MB) |"
-  local build=() memory=()
+  heading "| Case | Whole run (s) | Iterations | Mean Fock build (s) | Mean diagonalisation (s) | Whole run (MB) | One whole Fock build (s) | That build (MB) |"
   for name in mgo-64 mgo-216; do
     measure run "$name"
-    build+=("$(result '(.timings_seconds | .coulomb + .xc) / .iterations')") memory+=("$megabytes")
-    echo "| $name | $seconds | $(result .iterations) | $(calculate %.2f "${build[-1]}") | $(calculate %.2f "$(result '.timings_seconds.diagonalisation / .iterations')") | $megabytes |"
-  done
-  echo "| Power of N | | | $(calculate %.2f "log(${build[1]} / ${build[0]}) / log(216 / 64)") | | $(calculate %.2f "log(${memory[1]} / ${memory[0]}) / log(216 / 64)") |"
+    local means whole
+    means=$(result '.iterations as $n | .timings_seconds | "\($n) \((.coulomb + .xc) / $n) \(.diagonalisation / $n)"')
+    whole=$("$program" run "$(input_of "$name")" --output out --threads "$cores" --restart --verbose 2>&1 >/dev/null |
+      awk '$1 == "coulomb:" || $1 == "xc:" { sum += $2; peak = $6 } END { print sum, peak }')
+    echo "$name $seconds $means $megabytes $whole"
+  done | awk '{ printf "| %s | %.1f | %d | %.2f | %.2f | %d | %.1f | %d |\n", $1, $2, $3, $4, $5, $6, $7, $8 } NR == 1 { split($0, small) }
+    NR == 2 { printf "| Power of N |"; for (i = 2; i <= NF; i++) printf " %s |", i == 3 ? "" : sprintf("%.2f", log($i / small[i]) / log(216 / 64)); print "" }'
 }
 
 part_forces() {

@@ -32,7 +32,7 @@ internal class ScfReporter(Session session, Problem? described, bool showsTable)
     public override void StageFinished(string stage, double seconds)
     {
         session.AddTime(stage, seconds);
-        session.Terminal.Detail($"      {stage}: {seconds:0.000} s");
+        session.Terminal.Detail($"      {stage}: {seconds:0.000} s, peak memory {Machine.PeakMemoryBytes >> 20} MB");
     }
 
     public override void Iterated(ScfIteration iteration)

@@ -9,6 +9,8 @@ internal readonly record struct Wave(Index3 Index, double LengthSquared);
 /// <summary>Grids whose cut-offs fall by a fixed ratio, so that each Gaussian is put on the coarsest that resolves it. Level 0 is the finest.</summary>
 internal sealed class GridLadder
 {
+    public const int WavesPerTask = 16384;
+
     // Each level has about half the points of the one above.
     private const double Ratio = 1.25;
 
@@ -24,44 +26,22 @@ internal sealed class GridLadder
         double shortest = Math.Min(b.Row0.Length, Math.Min(b.Row1.Length, b.Row2.Length));
         LevelCount = LevelFor(shortest * shortest * (1 - 1e-9)) + 1;
         _levels = new GridLevel[LevelCount];
-        var shells = new List<Wave>[LevelCount];
-        var limits = new double[LevelCount + 1];
-        for (int level = 0; level < LevelCount; level++)
-        {
-            (shells[level], limits[level]) = ([], CutoffOf(level) * CutoffOf(level));
-        }
-
-        int Extent(int axis) => (int)(cutoff * lattice.Vectors[axis].Length / (2 * Math.PI));
-        var extent = new Index3(Extent(0), Extent(1), Extent(2));
-        b = lattice.Reciprocal.Vectors;
-        for (int x = 0, level = 0; x <= extent.X; x++)
-        {
-            for (int y = -extent.Y; y <= extent.Y; y++)
-            {
-                Vector3D row = x * b.Row0 + y * b.Row1;
-                for (int z = -extent.Z; z <= extent.Z; z++)
-                {
-                    var wave = new Wave(new(x, y, z), (row + z * b.Row2).LengthSquared);
-                    if (wave.LengthSquared < limits[0] && wave.Index.IsPositive)
-                    {
-                        while (wave.LengthSquared >= limits[level] || wave.LengthSquared < limits[level + 1])
-                        {
-                            level += wave.LengthSquared >= limits[level] ? -1 : 1;
-                        }
-
-                        shells[level].Add(wave);
-                    }
-                }
-            }
-        }
-
-        Waves = new Wave[shells.Sum(shell => shell.Count)];
+        var planes = new List<Wave>[Extent(0) + 1][];
+        ParallelLoop.For(planes.Length, (x, _) => planes[x] = PlaneByLevel(x));
         _waveCounts = new int[LevelCount + 1];
         for (int level = LevelCount - 1; level >= 0; level--)
         {
-            shells[level].CopyTo(Waves, _waveCounts[level + 1]);
-            _waveCounts[level] = _waveCounts[level + 1] + shells[level].Count;
+            _waveCounts[level] = _waveCounts[level + 1] + planes.Sum(plane => plane[level].Count);
         }
+
+        Waves = GC.AllocateUninitializedArray<Wave>(_waveCounts[0]);
+        ParallelLoop.For(planes.Length, (x, _) =>
+        {
+            for (int level = 0; level < LevelCount; level++)
+            {
+                planes[x][level].CopyTo(Waves, _waveCounts[level + 1] + planes.Take(x).Sum(plane => plane[level].Count));
+            }
+        });
     }
 
     /// <summary>Coarser levels would hold no wave: what is that smooth is a constant, and has no potential.</summary>
@@ -70,10 +50,39 @@ internal sealed class GridLadder
     /// <summary>Ordered so that each level holds a prefix.</summary>
     public Wave[] Waves { get; }
 
-    public GridLevel this[int level] => _levels[level] ??= new(_lattice, CutoffOf(level), Waves.AsSpan(0, _waveCounts[level]));
+    public GridLevel this[int level] => _levels[level] ??= new(_lattice, CutoffOf(level), new(Waves, 0, _waveCounts[level]));
 
     /// <summary>The coarsest level that holds a wave of this squared length, or the finest there is.</summary>
     public int LevelFor(double lengthSquared) => Math.Max(0, (int)(Math.Log(_cutoff * _cutoff / lengthSquared) / (2 * Math.Log(Ratio))));
 
     private double CutoffOf(int level) => _cutoff / Math.Pow(Ratio, level);
+
+    private int Extent(int axis) => (int)(_cutoff * _lattice.Vectors[axis].Length / (2 * Math.PI));
+
+    // The waves with this first index, each under the coarsest level that holds it.
+    private List<Wave>[] PlaneByLevel(int x)
+    {
+        List<Wave>[] shells = [.. _levels.Select(_ => new List<Wave>())];
+        double[] limits = [.. _levels.Select((_, level) => CutoffOf(level) * CutoffOf(level)), 0];
+        Matrix3 b = _lattice.Reciprocal.Vectors;
+        for (int extentY = Extent(1), extentZ = Extent(2), y = -extentY, level = 0; y <= extentY; y++)
+        {
+            Vector3D row = x * b.Row0 + y * b.Row1;
+            for (int z = -extentZ; z <= extentZ; z++)
+            {
+                var wave = new Wave(new(x, y, z), (row + z * b.Row2).LengthSquared);
+                if (wave.LengthSquared < limits[0] && wave.Index.IsPositive)
+                {
+                    while (wave.LengthSquared >= limits[level] || wave.LengthSquared < limits[level + 1])
+                    {
+                        level += wave.LengthSquared >= limits[level] ? -1 : 1;
+                    }
+
+                    shells[level].Add(wave);
+                }
+            }
+        }
+
+        return shells;
+    }
 }

@@ -11,7 +11,7 @@ internal sealed class GridLevel
 {
     private readonly PolynomialTerm[]?[] _substitutions = new PolynomialTerm[Monomials.MaximumDegree + 1][];
 
-    public GridLevel(Lattice lattice, double cutoff, ReadOnlySpan<Wave> waves)
+    public GridLevel(Lattice lattice, double cutoff, ArraySegment<Wave> waves)
     {
         Fft = new(SizeFor(lattice, cutoff));
         Index3 size = Fft.Size;
@@ -19,11 +19,14 @@ internal sealed class GridLevel
         Metric = Steps.Vectors * Steps.Vectors.Transpose();
         InverseMetric = Metric.Inverse();
         PointVolume = Steps.Volume;
-        Slots = new (int, int)[waves.Length];
-        for (int wave = 0; wave < waves.Length; wave++)
+        Slots = new (int, int)[waves.Count];
+        ParallelLoop.ForRuns(waves.Count, GridLadder.WavesPerTask, (start, end) =>
         {
-            Slots[wave] = (SlotOf(waves[wave].Index), SlotOf(-waves[wave].Index));
-        }
+            for (int wave = start; wave < end; wave++)
+            {
+                Slots[wave] = (SlotOf(waves[wave].Index), SlotOf(-waves[wave].Index));
+            }
+        });
     }
 
     public RealFft3 Fft { get; }

@@ -12,7 +12,6 @@ internal readonly record struct Placement(int Site, float Depth);
 internal sealed unsafe class GridTransfer(GridLadder ladder)
 {
     private const int SitesPerTask = 64;
-    private const int WavesPerTask = 16384;
 
     // Each worker spreads onto a copy of the grid. This bounds the copies' memory on a machine with many cores.
     private const long CopyBytes = 1L << 30;
@@ -46,7 +45,7 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
         ParallelLoop.For(fft.Size.X, (x, _) => GatherPlane(fft, x, copies));
         double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount;
         fft.Forward(_copies[0].Address(), real, imaginary);
-        ParallelLoop.ForRuns(level.Slots.Length, WavesPerTask, (first, last) =>
+        ParallelLoop.ForRuns(level.Slots.Length, GridLadder.WavesPerTask, (first, last) =>
         {
             for (int wave = first; wave < last; wave++)
             {
@@ -64,7 +63,7 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
         Reserve(fft, 1);
         double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount, grid = _copies[0].Address();
         ParallelLoop.For(2, (half, _) => _spectrum.Span.Slice(half * fft.SpectrumCount, fft.SpectrumCount).Clear());
-        ParallelLoop.ForRuns(level.Slots.Length, WavesPerTask, (first, last) =>
+        ParallelLoop.ForRuns(level.Slots.Length, GridLadder.WavesPerTask, (first, last) =>
         {
             for (int wave = first; wave < last; wave++)
             {

@@ -12,7 +12,6 @@ internal sealed class LongRangeField
 {
     // A Gaussian that matters at all is followed at least this far, so that its few points still resolve it.
     private const double SmallestDepth = 4;
-    private const int WavesPerTask = 16384;
 
     private readonly EwaldSum _sum;
     private readonly Complex[] _diffuse, _compact;
@@ -36,14 +35,19 @@ internal sealed class LongRangeField
         }
 
         // The root mean square of the potential, and of the field over one bohr, sets how closely targets need to be followed.
-        double square = 0;
-        for (int wave = 0; wave < _diffuse.Length; wave++)
+        var squares = new double[_diffuse.Length / GridLadder.WavesPerTask + 1];
+        ParallelLoop.ForRuns(_diffuse.Length, GridLadder.WavesPerTask, (start, end) =>
         {
-            double lengthSquared = sum.Ladder.Waves[wave].LengthSquared;
-            square += (SquareOf(_diffuse[wave]) + SquareOf(_compact[wave])) * (1 + lengthSquared) / (lengthSquared * lengthSquared);
-        }
+            double square = 0;
+            for (int wave = start; wave < end; wave++)
+            {
+                double lengthSquared = sum.Ladder.Waves[wave].LengthSquared;
+                square += (SquareOf(_diffuse[wave]) + SquareOf(_compact[wave])) * (1 + lengthSquared) / (lengthSquared * lengthSquared);
+            }
 
-        _potentialScale = 4 * Math.PI / sum.Lattice.Volume * Math.Sqrt(2 * square) * Math.Max(1, Math.Sqrt(sum.Lattice.Volume / (200 * sources[0].Sites.Anchors.Length)));
+            squares[start / GridLadder.WavesPerTask] = square;
+        });
+        _potentialScale = 4 * Math.PI / sum.Lattice.Volume * Math.Sqrt(2 * squares.Sum()) * Math.Max(1, Math.Sqrt(sum.Lattice.Volume / (200 * sources[0].Sites.Anchors.Length)));
     }
 
     /// <summary>Adds the potentials at the targets, to extraOrders beyond their own, laid out by offsets.</summary>
@@ -51,11 +55,11 @@ internal sealed class LongRangeField
     {
         double Weight(int site, double scale) => _potentialScale * targets.TargetWeight(site, scale) * (extraOrders > 0 ? 1 + scale : 1);
         List<Placement>[] groups = Place(targets, targets.TargetCount, Weight, _sum.Precision);
-        var spectrum = new Complex[_diffuse.Length];
+        Complex[] spectrum = GC.AllocateUninitializedArray<Complex>(_diffuse.Length);
         for (int kind = 0; kind < 2; kind++)
         {
             Complex[] same = kind == 1 ? _compact : _diffuse, other = kind == 1 ? _diffuse : _compact;
-            ParallelLoop.ForRuns(spectrum.Length, WavesPerTask, (start, end) =>
+            ParallelLoop.ForRuns(spectrum.Length, GridLadder.WavesPerTask, (start, end) =>
             {
                 double kernel = 4 * Math.PI / _sum.Lattice.Volume, sharpening = _sum.InverseOmegaSquared / 8;
                 for (int wave = start; wave < end; wave++)

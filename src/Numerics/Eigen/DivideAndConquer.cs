@@ -6,8 +6,11 @@ namespace EwaldScf.Numerics;
 /// </summary>
 internal sealed unsafe class DivideAndConquer(double[] diagonal, double[] offDiagonal, MatrixView vectors)
 {
-    private const int LeafSize = 32;
+    private const int LeafSize = 32, ThreadedSize = 200;
     private const double NegligibleCoupling = 8e-16;
+
+    // What was torn out above each row, which solving the upper half overwrites.
+    private readonly double[] _couplings = new double[diagonal.Length];
 
     // Where a vector is not zero. In this order, each half's product runs over adjacent rows.
     private enum Support
@@ -21,7 +24,28 @@ internal sealed unsafe class DivideAndConquer(double[] diagonal, double[] offDia
     /// Leaves the eigenvalues on the diagonal, in no order, and their vectors in the same rows of a matrix that began as zeros.
     /// Only those of the lowest values are sure to be made.
     /// </summary>
-    public void Solve(int vectorCount) => Solve(0, diagonal.Length, vectorCount);
+    public void Solve(int vectorCount)
+    {
+        List<List<Part>> levels = [[new(0, diagonal.Length)]];
+        while (levels[^1].Exists(part => !part.IsLeaf))
+        {
+            levels.Add([.. levels[^1].Where(part => !part.IsLeaf).SelectMany(Tear)]);
+        }
+
+        // Where a level has a part for every thread, they take one each; above that, they share each part's products.
+        for (int level = levels.Count - 1; level >= 0; level--)
+        {
+            List<Part> parts = levels[level];
+            if (diagonal.Length >= ThreadedSize && parts.Count >= Math.Max(4, ParallelLoop.ThreadCount))
+            {
+                ParallelLoop.For(parts.Count, (index, _) => Solve(parts[index], parts[index].Size));
+            }
+            else
+            {
+                parts.ForEach(part => Solve(part, level == 0 ? vectorCount : part.Size));
+            }
+        }
+    }
 
     /// <summary>The indices that sort the values; equal ones keep their order.</summary>
     public static int[] RisingOrder(ReadOnlySpan<double> values)
@@ -37,27 +61,32 @@ internal sealed unsafe class DivideAndConquer(double[] diagonal, double[] offDia
         return order;
     }
 
-    private void Solve(int first, int size, int vectorCount)
+    private Part[] Tear(Part part)
     {
-        MatrixView block = vectors.At(first, first);
-        if (size <= LeafSize)
-        {
-            for (int i = 0; i < size; i++)
-            {
-                block.At(i).Real[i] = 1;
-            }
+        int middle = part.First + part.Upper;
+        _couplings[middle] = offDiagonal[middle - 1];
+        diagonal[middle - 1] -= _couplings[middle];
+        diagonal[middle] -= _couplings[middle];
+        return [new(part.First, part.Upper), new(middle, part.Size - part.Upper)];
+    }
 
-            ImplicitQl.Solve(diagonal.AsSpan(first, size), offDiagonal.AsSpan(first, size), block);
+    // The halves of a part that is no leaf are already solved.
+    private void Solve(Part part, int vectorCount)
+    {
+        (int first, int size) = part;
+        MatrixView block = vectors.At(first, first);
+        if (!part.IsLeaf)
+        {
+            Join(diagonal.AsSpan(first, size), block, part.Upper, 2 * _couplings[first + part.Upper], vectorCount);
             return;
         }
 
-        int upper = (size / 2 + 4) / 8 * 8;
-        double coupling = offDiagonal[first + upper - 1];
-        diagonal[first + upper - 1] -= coupling;
-        diagonal[first + upper] -= coupling;
-        Solve(first, upper, upper);
-        Solve(first + upper, size - upper, size - upper);
-        Join(diagonal.AsSpan(first, size), block, upper, 2 * coupling, vectorCount);
+        for (int i = 0; i < size; i++)
+        {
+            block.At(i).Real[i] = 1;
+        }
+
+        ImplicitQl.Solve(diagonal.AsSpan(first, size), offDiagonal.AsSpan(first, size), block);
     }
 
     // Sets aside the vectors that the coupling leaves alone: those without weight, and one combination of each two with nearly one value.
@@ -150,5 +179,13 @@ internal sealed unsafe class DivideAndConquer(double[] diagonal, double[] offDia
 
         MatrixView.Multiply(wanted, upper, ends[1], 1, mix, Operand.Plain, old.View, Operand.Plain, 0, block);
         MatrixView.Multiply(wanted, size - upper, count - ends[0], 1, mix.At(0, ends[0]), Operand.Plain, old.View.At(ends[0], upper), Operand.Plain, 0, block.At(0, upper));
+    }
+
+    private readonly record struct Part(int First, int Size)
+    {
+        public bool IsLeaf => Size <= LeafSize;
+
+        /// <summary>The size of its first half, in whole registers.</summary>
+        public int Upper => (Size / 2 + 4) / 8 * 8;
     }
 }

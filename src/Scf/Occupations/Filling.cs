@@ -28,6 +28,12 @@ internal sealed class Filling
         bool gapped = true;
         foreach ((int[] channels, double count) in electrons.Reservoirs)
         {
+            if (smearing is null && channels is [int only] && GapAbove(table.Levels[only], count / _capacity) is var (top, bottom))
+            {
+                (_frontiers[only], FermiLevels[only], bands[only]) = ((top, top, 1), (top + bottom) / 2, (int)(count / _capacity));
+                continue;
+            }
+
             var ladder = new LevelLadder(table, channels, count / _capacity);
             double fermi = smearing is null ? ladder.Middle : ladder.FermiLevel(smearing);
             gapped &= ladder.Frontier.Fraction == 1;
@@ -87,6 +93,18 @@ internal sealed class Filling
     /// <summary>States per hartree at the Fermi level, with each level spread into a Gaussian.</summary>
     public double DensityOfStates(int spin, double width) =>
         _capacity / (width * Math.Sqrt(Math.PI)) * Sum(spin, level => Math.Exp(-Math.Min(100, Math.Pow((level - FermiLevels[spin]) / width, 2))));
+
+    // Whole bands under a gap are filled without sorting the levels, which takes long on a dense mesh.
+    private static (double Top, double Bottom)? GapAbove(double[][] levels, double bands)
+    {
+        if (!double.IsInteger(bands) || bands < 1 || levels.Any(atPoint => atPoint.Length <= bands))
+        {
+            return null;
+        }
+
+        double top = levels.Max(atPoint => atPoint[(int)bands - 1]), bottom = levels.Min(atPoint => atPoint[(int)bands]);
+        return bottom - top >= Degenerate ? (top, bottom) : null;
+    }
 
     private static int CountUpTo(double[] levels, double top)
     {
