@@ -6,39 +6,36 @@ using EwaldScf.Xc;
 namespace EwaldScf.Scf;
 
 /// <summary>
-/// The numbers of a Fock matrix that are mixed: all its elements, or, when Γ is the whole mesh, only the sum of each
-/// two atoms' blocks over the cells. That sum is all that Γ sees, and in a large cell it is several times smaller.
+/// The numbers of a Fock matrix that are mixed: the blocks that are irreducible under the symmetry, or, when Γ is the whole mesh, the sum
+/// of each two atoms' blocks over the cells. That sum is all that Γ sees, and in a large cell it is several times smaller.
 /// </summary>
 internal sealed class FockPacking
 {
-    private readonly PairList _pairs;
+    private const int BlocksPerRun = 32;
 
-    // For each two atoms: their pairs, the nearest of them, and where their sum lies. Null if nothing is summed.
-    private readonly (int First, int End, int Nearest, int Offset)[]? _sums;
+    private readonly PairList _pairs;
+    private readonly bool _gammaOnly;
+
+    // Null if the matrix is mixed as it is.
+    private readonly PackedBlock[]? _blocks;
 
     public FockPacking(PairList pairs, bool gammaOnly)
     {
-        _pairs = pairs;
-        Length = gammaOnly ? 0 : pairs.ElementCount;
-        if (!gammaOnly)
+        (_pairs, _gammaOnly) = (pairs, gammaOnly);
+        if (!gammaOnly && pairs.Symmetry.Order == 1)
         {
+            Length = pairs.ElementCount;
             return;
         }
 
-        int[] nearest = GammaPoint.NearestPairs(pairs);
-        var sums = new List<(int, int, int, int)>();
-        for (int first = 0, end = 0; first < pairs.Count; first = end)
+        var blocks = new List<PackedBlock>();
+        foreach (PackedBlock block in gammaOnly ? Sums(pairs) : pairs.Orbits.Irreducible.Select(pair => new PackedBlock(pair, pair + 1, pair, pairs.Orbits.Multiplicities[pair])))
         {
-            while (end < pairs.Count && nearest[end] == nearest[first])
-            {
-                end++;
-            }
-
-            sums.Add((first, end, nearest[first], Length));
-            Length += pairs[first].Size;
+            blocks.Add(block with { Offset = Length });
+            Length += pairs[block.Home].Size;
         }
 
-        _sums = [.. sums];
+        _blocks = [.. blocks];
     }
 
     public int Length { get; }
@@ -46,20 +43,20 @@ internal sealed class FockPacking
     /// <summary>May be the matrix's own array.</summary>
     public double[] Pack(RealSpaceMatrix matrix)
     {
-        if (_sums is null)
+        if (_blocks is null)
         {
             return matrix.Values;
         }
 
         var packed = new double[Length];
-        ParallelLoop.For(_sums.Length, (index, _) =>
+        ForBlocks(each =>
         {
-            for (int number = _sums[index].First; number < _sums[index].End; number++)
+            for (int number = each.First; number < each.End; number++)
             {
                 AtomPair pair = _pairs[number];
-                Span<double> block = matrix.Block(number), sum = packed.AsSpan(_sums[index].Offset, pair.Size);
+                Span<double> block = matrix.Block(number), sum = packed.AsSpan(each.Offset, pair.Size);
                 TensorPrimitives.Add(sum, block, sum);
-                for (int element = 0; pair.First == pair.Second && !pair.IsOnSite && element < pair.Size; element++)
+                for (int element = 0; _gammaOnly && pair.First == pair.Second && !pair.IsOnSite && element < pair.Size; element++)
                 {
                     sum[element] += block[element % pair.Rows * pair.Rows + element / pair.Rows];
                 }
@@ -72,24 +69,45 @@ internal sealed class FockPacking
     public double[] PackDensity(RealSpaceMatrix density)
     {
         double[] packed = GC.AllocateUninitializedArray<double>(Length);
-        ParallelLoop.For(_sums?.Length ?? _pairs.Count, (index, _) =>
-        {
-            (int pair, int offset) = _sums is null ? (index, _pairs[index].Offset) : (_sums[index].Nearest, _sums[index].Offset);
-            TensorPrimitives.Multiply(density.Block(pair), _pairs[pair].Occurrences, packed.AsSpan(offset, _pairs[pair].Size));
-        });
+        ForBlocks(each => TensorPrimitives.Multiply(density.Block(each.Home), each.Multiplicity * _pairs[each.Home].Occurrences, packed.AsSpan(each.Offset, _pairs[each.Home].Size)));
         return packed;
     }
 
     /// <summary>A sum goes into the block of the nearest pair.</summary>
     public RealSpaceMatrix Unpack(double[] packed)
     {
-        if (_sums is null)
+        if (_blocks is null)
         {
             return new(_pairs, packed);
         }
 
         var matrix = new RealSpaceMatrix(_pairs);
-        ParallelLoop.For(_sums.Length, (index, _) => packed.AsSpan(_sums[index].Offset, _pairs[_sums[index].Nearest].Size).CopyTo(matrix.Block(_sums[index].Nearest)));
-        return matrix;
+        ForBlocks(each => packed.AsSpan(each.Offset, _pairs[each.Home].Size).CopyTo(matrix.Block(each.Home)));
+        return _gammaOnly ? matrix : _pairs.Orbits.Expand(matrix);
     }
+
+    private static IEnumerable<PackedBlock> Sums(PairList pairs)
+    {
+        int[] nearest = GammaPoint.NearestPairs(pairs);
+        for (int first = 0, end = 0; first < pairs.Count; first = end)
+        {
+            while (end < pairs.Count && nearest[end] == nearest[first])
+            {
+                end++;
+            }
+
+            yield return new(first, end, nearest[first], 1);
+        }
+    }
+
+    private void ForBlocks(Action<PackedBlock> body) => ParallelLoop.ForRuns(_blocks?.Length ?? _pairs.Count, BlocksPerRun, (start, end) =>
+    {
+        for (int index = start; index < end; index++)
+        {
+            body(_blocks?[index] ?? new(index, index + 1, index, 1, _pairs[index].Offset));
+        }
+    });
+
+    /// <summary>The sum of the pairs from First to End, which stands for Multiplicity blocks and is unpacked into the pair Home.</summary>
+    private readonly record struct PackedBlock(int First, int End, int Home, int Multiplicity, int Offset = 0);
 }
