@@ -82,14 +82,18 @@ internal static class SpaceGroupFinder
         // The plane across the axis holds the lattice vectors v with normal·v = 0.
         (Vector3D u, Vector3D v) = PlaneBasis(lattice, NullVector(rotation.Transpose() - Matrix3.Identity));
         Array.ForEach([u, v, u + v, u - v], Add);
+
+        // In every standard setting with an axis, α is a right angle, and so is β or γ.
+        bool AreSquare(Vector3D one, Vector3D other) =>
+            Math.Abs(lattice.ToCartesian(one).Dot(lattice.ToCartesian(other))) < 0.05 * lattice.ToCartesian(one).Length * lattice.ToCartesian(other).Length;
         var cells = new List<Matrix3>();
         foreach (Vector3D c in vectors)
         {
-            foreach (Vector3D b in vectors)
+            foreach (Vector3D b in vectors.Where(b => AreSquare(b, c)))
             {
                 foreach (Vector3D a in vectors)
                 {
-                    if (a.Dot(b.Cross(c)) is >= 1 and <= 4)
+                    if (a.Dot(b.Cross(c)) is >= 1 and <= 4 && (AreSquare(a, c) || AreSquare(a, b)))
                     {
                         cells.Add(new(a, b, c));
                     }
