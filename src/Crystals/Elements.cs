@@ -52,6 +52,8 @@ internal static class Elements
     /// <summary>In daltons.</summary>
     public static double Mass(int element) => Masses[element - 1];
 
+    public static bool IsMetal(int element) => element is not (1 or 2 or (>= 5 and <= 10) or (>= 14 and <= 18) or (>= 32 and <= 36) or (>= 52 and <= 54) or 85 or 86);
+
     /// <summary>In bohr. Elements past curium take its radius.</summary>
     public static double CovalentRadius(int element) => CovalentRadii[Math.Min(element, CovalentRadii.Length) - 1] / Numerics.Units.AngstromPerBohr;
 

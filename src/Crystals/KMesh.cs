@@ -8,7 +8,13 @@ internal sealed record KMesh(Index3 Size, Vector3D Shift = default)
     /// <summary>In bohr. It gives silicon 8³ points.</summary>
     public const double DefaultPeriod = 45;
 
+    // In bohr. A Fermi surface needs a finer mesh than a gap does.
+    private const double MetalPeriod = 70;
+
     public long Count => (long)Size.X * Size.Y * Size.Z;
+
+    /// <summary>The mesh of an input that names none.</summary>
+    public static KMesh ForScf(Crystal crystal, bool smeared) => Default(crystal, smeared || crystal.Atoms.All(atom => Elements.IsMetal(atom.Element)) ? MetalPeriod : DefaultPeriod);
 
     /// <summary>
     /// The smallest mesh through Γ that has the symmetry of the lattice and whose supercell repeats no sooner than the period,

@@ -143,6 +143,10 @@ public sealed class InputTests
     }
 
     [Fact]
+    public void ATabThatNoWidthExplainsIsNamed() =>
+        Assert.Contains("Line 2 is indented with a tab", Assert.Throws<InputException>(() => ReferenceCase.Parse("scf:\n\tconvergence: 1e-8\n     max_iterations: 9")).Remedy);
+
+    [Fact]
     public void AWrittenProblemReadsBackTheSameFromYamlAndJson()
     {
         foreach (Problem problem in ReferenceCase.Names.Select(name => ReferenceCase.Load(name)).Append(ReferenceCase.Parse(Full)))

@@ -48,7 +48,7 @@ internal static class BandsCommand
         }
         else
         {
-            terminal.Print("Gap over the zone", "none: a metal, or no empty level");
+            terminal.Print("Gap over the zone", $"none: {ResultReport.WhyNoGap(bands.Scf)}");
         }
 
         terminal.Print("Files", $"{session.Folder.PathOf("bands")}.csv, .json and .svg");

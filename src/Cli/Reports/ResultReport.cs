@@ -39,7 +39,7 @@ internal static class ResultReport
 
         Level("Band gap", result.Gap, result.Edges switch
         {
-            null => " (a metal, or no empty level)",
+            null => $" ({WhyNoGap(result)})",
             { IsDirect: true } edges => $", direct at {ProblemReport.Point(edges.Valence.K)}",
             { } edges => $", indirect, {ProblemReport.Point(edges.Valence.K)} to {ProblemReport.Point(edges.Conduction.K)}",
         });
@@ -90,4 +90,6 @@ internal static class ResultReport
             terminal.Print($"  ... and {crystal.Atoms.Count - LongestTable} more in result.json");
         }
     }
+
+    public static string WhyNoGap(ScfResult result) => double.IsInfinity(result.Filling.Gap) ? "the basis has no empty level" : "a metal";
 }

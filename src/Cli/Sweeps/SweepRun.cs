@@ -117,7 +117,7 @@ internal sealed class SweepRun
 
         foreach (IGrouping<string, SweepPoint> error in failed.GroupBy(point => _results.Error(point)!))
         {
-            Terminal.Warn($"{Name([.. error])} failed: {error.Key}");
+            Terminal.Warn($"{Name([.. error])}: failed. {error.Key}");
         }
 
         if (missing.Length > 0)

@@ -37,7 +37,7 @@ internal sealed class YamlTree
     private static InputNode Parse(TextFile file, string key, string folder, bool hasLines)
     {
         InputException? first = null;
-        foreach (int width in file.Text.Contains('\t') ? [4, 2, 8] : (int[])[0])
+        foreach (int width in file.Text.Contains('\t') ? [4, 2, 8, 3, 6] : (int[])[0])
         {
             var tree = new YamlTree(file, width == 0 ? file.Text : string.Join('\n', file.Lines.Select(line => ExpandTabs(line, width))), folder, hasLines);
             try
@@ -50,7 +50,9 @@ internal sealed class YamlTree
                 first ??= tree.Error(
                     line,
                     exception is YamlException ? $"This is not valid YAML: {exception.Message.TrimEnd('.')}." : "This is not valid YAML.",
-                    "Check the indentation, brackets and quotes on this line and those before it; text with ': ' in it needs quotes.");
+                    file.Lines.Index().FirstOrDefault(each => each.Item.TrimStart(' ').StartsWith('\t')) is { Item: not null } tabbed
+                        ? $"Line {tabbed.Index + 1} is indented with a tab, whose width is unknown: indent with spaces. Check the brackets and quotes too."
+                        : "Check the indentation, brackets and quotes on this line and those before it; text with ': ' in it needs quotes.");
             }
         }
 

@@ -26,12 +26,28 @@ internal static class Importer
                 ["crystal"] = ProblemWriter.ToJson(crystal),
                 ["basis"] = ChooseBasis(file, crystal, basis, remarks),
                 ["functional"] = "pbe",
-                ["kmesh"] = JsonText.List(KMesh.Default(crystal).Size),
+                ["kmesh"] = JsonText.List(KMesh.ForScf(crystal, smeared: false).Size),
             };
+            Advise(crystal, basis is null, remarks);
         }
 
         input.Insert(0, "schema_version", InputDocument.SchemaVersion);
         return YamlWriter.Write(input, ["Written by 'ewaldscf import'.", .. remarks.Notes, .. remarks.Warnings.Select(warning => $"Warning: {warning}")]);
+    }
+
+    // A structure file tells neither, and either mistake converges without a sign.
+    private static void Advise(Crystal crystal, bool hasDefaultBasis, Remarks remarks)
+    {
+        string[] magnetic = [.. crystal.Atoms.Select(atom => atom.Element).Distinct().Where(element => element is (>= 23 and <= 28) or (>= 58 and <= 70)).Select(Elements.Symbol)];
+        if (magnetic.Length > 0 && crystal.Atoms.All(atom => atom.Moment is null))
+        {
+            remarks.Notes.Add($"Crystals with {string.Join(" or ", magnetic)} are often magnetic, and this input has no spin. Add 'spin: true' for a ferromagnet, or give each atom its 'moment'.");
+        }
+
+        if (hasDefaultBasis && crystal.Atoms.All(atom => Elements.IsMetal(atom.Element)))
+        {
+            remarks.Notes.Add("The pob sets lack the diffuse functions of a metal, and can make its cell too small and too stiff. Check a geometry against --basis def2-TZVP.");
+        }
     }
 
     private static JsonNode ChooseBasis(TextFile file, Crystal crystal, BasisLibrary? asked, Remarks remarks)

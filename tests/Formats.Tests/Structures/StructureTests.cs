@@ -18,6 +18,19 @@ public class StructureTests
         Assert.Equal("O'Neil's wurtzite", StructureFile.Read(new("", Cif), new()).Title);
     }
 
+    [Theory]
+    [InlineData("Ni", 16, 2)]
+    [InlineData("Cu", 16, 1)]
+    [InlineData("Ar", 10, 0)]
+    public void AnImportedMetalGetsItsMeshAndAdviceOnSpinAndBasis(string element, int mesh, int notes)
+    {
+        var remarks = new Remarks();
+        string input = Importer.ToYaml(new("POSCAR", $"fcc\n3.52\n0 .5 .5\n.5 0 .5\n.5 .5 0\n{element}\n1\nDirect\n0 0 0\n"), remarks);
+        Assert.Equal(new(mesh, mesh, mesh), ReferenceCase.Parse(input).Mesh.Size);
+        Assert.Equal(notes, remarks.Notes.Count);
+        Assert.Equal(element == "Ni", input.Contains("spin: true"));
+    }
+
     [Fact]
     public void AnUnloopedOperationLeavesTheSitesAsTheyAre()
     {
