@@ -6,7 +6,7 @@
 #   cases     GaAs and MgO, beside CP2K          threads   two threads against one
 #   backends  the managed and the native one     scaling   64 and 216 atoms
 #   forces    forces and stress against the SCF  table     the 40 GaAs gaps
-#   kernels   the BenchmarkDotNet suite
+#   kernels   the BenchmarkDotNet suite          builds    the portable and the plain build
 #
 # Without arguments it runs them all. Needs GNU time and jq, and for the comparison Debian's cp2k, cp2k-data and libopenblas0.
 # CORES (default 2) is the number of threads for ewaldscf and of MPI ranks for CP2K.
@@ -15,7 +15,7 @@ export LC_ALL=C
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cores=${CORES:-2}
 parts=("$@")
-[[ $# -gt 0 ]] || parts=(cases backends threads scaling forces table kernels)
+[[ $# -gt 0 ]] || parts=(cases backends threads scaling forces table builds kernels)
 for tool in /usr/bin/time jq; do
   command -v "$tool" >/dev/null || { echo "error: $tool is missing; on Debian: apt-get install time jq" >&2 && exit 1; }
 done
@@ -133,6 +133,20 @@ part_table() {
   heading "| Case | Time (s) | Memory (MB) |"
   measure sweep gaas --tolerance 1e-6,1e-12,1e-20,1e-24,1e-30,1e-36,1e-42,1e-48 --order 2..6
   echo "| The GaAs table | $seconds | $megabytes |"
+}
+
+part_builds() {
+  heading "| Build | mgo (s) | gaas (s) | mgo-64 (s) |"
+  for kind in portable none; do
+    dotnet publish "$root/src/Cli" -p:Precompile=$kind --output "$kind" --disable-build-servers >build.log || { cat build.log >&2 && exit 1; }
+    printf '#!/usr/bin/env bash\nexec dotnet %q "$@"\n' "$work/$kind/ewaldscf.dll" >"$kind/ewaldscf"
+    local row="| $kind |"
+    for name in mgo gaas mgo-64; do
+      program=$work/$kind/ewaldscf measure run "$name"
+      row+=" $seconds |"
+    done
+    echo "$row"
+  done
 }
 
 part_kernels() { (cd "$root" && dotnet run --project benchmarks/Kernels); }

@@ -8,7 +8,7 @@ internal static class MemoryEstimate
 {
     // The runtime and the libraries; and per atom, the grid and the Coulomb tables.
     private const double BaseBytes = 120e6;
-    private const double BytesPerAtom = 8e6;
+    private const double BytesPerAtom = 10e6;
 
     public static long Bytes(Problem problem, Sampling sampling, double tolerance)
     {
