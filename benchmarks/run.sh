@@ -12,6 +12,8 @@
 # CORES (default 2) is the number of threads for ewaldscf and of MPI ranks for CP2K.
 set -euo pipefail
 export LC_ALL=C
+# OpenBLAS chooses its own kernels, for both programs.
+unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cores=${CORES:-2}
 parts=("$@")
@@ -47,10 +49,10 @@ measure() {
   read -r seconds megabytes < <(median ours.time)
 }
 
-# CP2K is fastest as single-threaded MPI ranks, and gets OpenBLAS's own choice of kernels. Its memory is the sum over the ranks.
+# CP2K is fastest as single-threaded MPI ranks. Its memory is the sum over the ranks.
 measure_cp2k() {
   rm -f peer.memory
-  env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OMP_NUM_THREADS=1 CP2K_DATA_DIR="${CP2K_DATA_DIR:-/usr/share/cp2k}" OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+  env OMP_NUM_THREADS=1 CP2K_DATA_DIR="${CP2K_DATA_DIR:-/usr/share/cp2k}" OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
     /usr/bin/time -o peer.time -f %e mpirun --mca btl self,vader -np "$cores" /usr/bin/time -a -o peer.memory -f %M cp2k.psmp -i "$root/benchmarks/cases/$1.cp2k" >peer.log 2>&1 ||
     { tail peer.log >&2 && exit 1; }
   peer_seconds=$(<peer.time)
