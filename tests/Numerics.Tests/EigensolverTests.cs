@@ -106,7 +106,7 @@ public class EigensolverTests
         Assert.Equal("managed", new BackEndChoice(" Managed").ForEigenproblem(5000).Name);
         var automatic = new BackEndChoice(null);
         Assert.Equal(("managed", "managed"), (automatic.ForEigenproblem(46).Name, automatic.Name));
-        Assert.Equal(NativeBackEnd.Find() is { HasNarrowKernels: false } native ? native.Name : "managed", automatic.ForEigenproblem(5000).Name);
+        Assert.Equal(NativeBackEnd.Find() is { IsOutrun: false } native ? native.Name : "managed", automatic.ForEigenproblem(5000).Name);
         Assert.Equal(automatic.ForEigenproblem(5000).Name, automatic.Name);
         Assert.Contains("was not found", Assert.Throws<BackEndException>(() => new BackEndChoice("/no/such/libblas.so")).Message);
         Assert.Contains("is not a library", Assert.Throws<BackEndException>(() => new BackEndChoice(Repository.PathOf("LICENSE"))).Message);

@@ -17,7 +17,7 @@ internal sealed class BackEndChoice
     {
         bool isAutomatic = string.IsNullOrWhiteSpace(setting);
         _small = isAutomatic || setting!.Trim().Equals("managed", StringComparison.OrdinalIgnoreCase) ? new ManagedBackEnd() : NativeBackEnd.Load(setting);
-        _large = new(() => isAutomatic && NativeBackEnd.Find() is { HasNarrowKernels: false } native ? native : _small);
+        _large = new(() => isAutomatic && NativeBackEnd.Find() is { IsOutrun: false } native ? native : _small);
     }
 
     /// <summary>The native library's name if it is in use, else "managed".</summary>

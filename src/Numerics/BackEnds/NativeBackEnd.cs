@@ -43,15 +43,12 @@ internal sealed unsafe class NativeBackEnd : ILinearAlgebraBackEnd
         {
             throw new BackEndException($"EWALDSCF_BLAS: '{path}' was built for 64-bit integers, and the 32-bit interface is needed. {Remedy}");
         }
-
-        var core = (delegate* unmanaged<nint>)Optional("openblas_get_corename");
-        HasNarrowKernels = Lanes.Count == 8 && core is not null && Marshal.PtrToStringAnsi(core())!.ToUpperInvariant() is not ("SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS");
     }
 
     public string Name { get; }
 
-    /// <summary>Whether this OpenBLAS leaves the machine's 512-bit registers unused, as on a processor newer than itself. It then has half the managed speed.</summary>
-    public bool HasNarrowKernels { get; }
+    /// <summary>Whether the managed code is known to be faster at every size: with AVX-512 it beats OpenBLAS (docs/performance.md).</summary>
+    public bool IsOutrun => Lanes.Count == 8 && Name == "openblas";
 
     /// <summary>MKL, else OpenBLAS, from the system's library path; null if the machine has neither in a usable form.</summary>
     public static NativeBackEnd? Find()
