@@ -52,6 +52,19 @@ public sealed class RunTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("input-v1.yaml")]
+    [InlineData("result-v1.json")]
+    public void FilesOfVersionOneStillRunAndGiveEveryKeyTheyGave(string name)
+    {
+        static IEnumerable<string> Keys(JsonElement json, string path) => json.ValueKind != JsonValueKind.Object ? [$"{path}: {json.ValueKind}"]
+            : json.EnumerateObject().SelectMany(property => Keys(property.Value, $"{path}.{property.Name}"));
+        JsonElement stored = JsonDocument.Parse(File.ReadAllText(Repository.PathOf("tests", "Cli.Tests", "result-v1.json"))).RootElement;
+        JsonElement now = _space.Run("run", Repository.PathOf("tests", "Cli.Tests", name), "--forces", "--json", "-").Expect(0).Json;
+        Assert.Empty(Keys(stored, "").Except(Keys(now, "")));
+        Assert.Equal(Total(stored), Total(now), 1e-6);
+    }
+
     [Fact]
     public void TwoIterationsExitThreeWithAdviceAndACheckpoint()
     {
