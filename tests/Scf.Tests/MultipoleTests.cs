@@ -37,6 +37,22 @@ public class MultipoleTests(ITestOutputHelper output)
         Assert.Equal(exact.Gap, model.Gap, 0.15 * MilliElectronVolt);
     }
 
+    // In meV at the exact density, to the digits that the reference gives. Self-consistency moves the low orders by as much again.
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void EachOrderShiftsTheGapAsInTheReferenceToFirstOrder()
+    {
+        Problem problem = ReferenceCase.Load("gaas", "kmesh=12", "tolerance=1e-12") with { Hartree = new GaussianModel() };
+        ScfResult exact = problem.Solved();
+        var hamiltonian = new Hamiltonian(problem, exact.Pairs, gammaOnly: false);
+        foreach ((int order, double shift, double rounding) in new[] { (2, 1.2, 0.05), (3, -0.6, 0.05), (4, -0.03, 0.005), (6, 0.03, 0.005) })
+        {
+            hamiltonian.Use(new MultipoleModel(order), 1e-12);
+            double[] levels = ReferenceStages.Levels(hamiltonian.Build(new(exact.Densities), Shortcuts.None, new(new())).Fock[0], exact.Overlap, Vector3D.Zero);
+            Assert.Equal(shift, (levels[exact.Edges.Conduction.Band] - levels[exact.Edges.Valence.Band] - exact.Gap) / MilliElectronVolt, rounding);
+        }
+    }
+
     [Fact]
     public void GoingOnFromANeighbourEqualsAColdRun()
     {
