@@ -39,18 +39,16 @@ internal sealed class RealSpaceMatrix(PairList pairs, double[] values)
     }
 
     /// <summary>Σ_g Σ_μν of the product of the elements, over the whole matrices: an energy per cell when one is a density.</summary>
-    public double Dot(RealSpaceMatrix other)
+    public double Dot(RealSpaceMatrix other) => ParallelLoop.SumRuns(Pairs.Count, PairsPerRun, (start, end) =>
     {
-        var byPair = new double[Pairs.Count];
-        ParallelLoop.ForRuns(Pairs.Count, PairsPerRun, (start, end) =>
+        double sum = 0;
+        for (int pair = start; pair < end; pair++)
         {
-            for (int pair = start; pair < end; pair++)
-            {
-                byPair[pair] = Pairs[pair].Occurrences * TensorPrimitives.Dot<double>(Block(pair), other.Block(pair));
-            }
-        });
-        return byPair.Sum();
-    }
+            sum += Pairs[pair].Occurrences * TensorPrimitives.Dot<double>(Block(pair), other.Block(pair));
+        }
+
+        return sum;
+    });
 
     /// <summary>Zeroes, in place, the shell pairs that the tolerance drops from the kept blocks.</summary>
     public RealSpaceMatrix Truncate()
@@ -58,7 +56,7 @@ internal sealed class RealSpaceMatrix(PairList pairs, double[] values)
         Species[] kinds = [.. Pairs.AtomSpecies.Distinct()];
         int[] kindOf = Array.ConvertAll(Pairs.AtomSpecies, species => Array.IndexOf(kinds, species));
         double[][] ranges = [.. kinds.SelectMany(first => kinds.Select(second => RangesByElement(first, second)))];
-        ParallelLoop.ForRuns(Pairs.Count, PairsPerRun, (start, end) =>
+        ParallelLoop.ForRuns(Pairs.Count, PairsPerRun, (start, end, _) =>
         {
             for (int index = start; index < end; index++)
             {

@@ -38,12 +38,8 @@ internal static class Elementwise
     public static void Clear(double[] values) => ForPieces(values.Length, (start, count) => values.AsSpan(start, count).Clear());
 
     /// <summary>Σ |element|, summed in a fixed order.</summary>
-    public static double SumOfMagnitudes(double[] values)
-    {
-        var parts = new double[values.Length / PieceLength + 1];
-        ForPieces(values.Length, (start, count) => parts[start / PieceLength] = TensorPrimitives.SumOfMagnitudes<double>(values.AsSpan(start, count)));
-        return parts.Sum();
-    }
+    public static double SumOfMagnitudes(double[] values) =>
+        ParallelLoop.SumRuns(values.Length, PiecesPerItem * PieceLength, (start, end) => TensorPrimitives.SumOfMagnitudes<double>(values.AsSpan(start..end)));
 
     /// <summary>values − Σ weight · step, as a new array.</summary>
     public static double[] Less(double[] values, double[] weights, float[][] steps)
@@ -97,7 +93,7 @@ internal static class Elementwise
     public static double Largest(double[][] arrays) =>
         arrays.Aggregate(0.0, (largest, values) => Math.Max(largest, Math.Max(TensorPrimitives.Max<double>(values), -TensorPrimitives.Min<double>(values))));
 
-    private static void ForPieces(int length, Action<int, int> body) => ParallelLoop.ForRuns(length, PiecesPerItem * PieceLength, (first, end) =>
+    private static void ForPieces(int length, Action<int, int> body) => ParallelLoop.ForRuns(length, PiecesPerItem * PieceLength, (first, end, _) =>
     {
         for (int start = first; start < end; start += PieceLength)
         {

@@ -20,7 +20,7 @@ internal sealed class GridLevel
         InverseMetric = Metric.Inverse();
         PointVolume = Steps.Volume;
         Slots = new (int, int)[waves.Count];
-        ParallelLoop.ForRuns(waves.Count, GridLadder.WavesPerTask, (start, end) =>
+        ParallelLoop.ForRuns(waves.Count, GridLadder.WavesPerTask, (start, end, _) =>
         {
             for (int wave = start; wave < end; wave++)
             {

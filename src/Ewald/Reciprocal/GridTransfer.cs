@@ -45,7 +45,7 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
         ParallelLoop.For(fft.Size.X, (x, _) => GatherPlane(fft, x, copies));
         double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount;
         fft.Forward(_copies[0].Address(), real, imaginary);
-        ParallelLoop.ForRuns(level.Slots.Length, GridLadder.WavesPerTask, (first, last) =>
+        ParallelLoop.ForRuns(level.Slots.Length, GridLadder.WavesPerTask, (first, last, _) =>
         {
             for (int wave = first; wave < last; wave++)
             {
@@ -63,7 +63,7 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
         Reserve(fft, 1);
         double* real = _spectrum.Address(), imaginary = real + fft.SpectrumCount, grid = _copies[0].Address();
         ParallelLoop.For(2, (half, _) => _spectrum.Span.Slice(half * fft.SpectrumCount, fft.SpectrumCount).Clear());
-        ParallelLoop.ForRuns(level.Slots.Length, GridLadder.WavesPerTask, (first, last) =>
+        ParallelLoop.ForRuns(level.Slots.Length, GridLadder.WavesPerTask, (first, last, _) =>
         {
             for (int wave = first; wave < last; wave++)
             {
@@ -81,9 +81,9 @@ internal sealed unsafe class GridTransfer(GridLadder ladder)
         });
         fft.Backward(real, imaginary, grid);
         ParallelLoop.For(fft.Size.X, (x, _) => RepeatRowStarts(fft, grid + x * fft.PlaneSize));
-        ParallelLoop.For((placements.Count + SitesPerTask - 1) / SitesPerTask, () => new Collocation(sites.HighestOrder + extraOrders), (task, collocation) =>
+        ParallelLoop.ForRuns(placements.Count, SitesPerTask, () => new Collocation(sites.HighestOrder + extraOrders), (start, end, collocation) =>
         {
-            for (int index = task * SitesPerTask; index < Math.Min(placements.Count, (task + 1) * SitesPerTask); index++)
+            for (int index = start; index < end; index++)
             {
                 (int site, float depth) = placements[index];
                 Span<double> target = potentials.AsSpan(offsets[site], offsets[site + 1] - offsets[site]);

@@ -35,8 +35,7 @@ internal sealed class LongRangeField
         }
 
         // The root mean square of the potential, and of the field over one bohr, sets how closely targets need to be followed.
-        var squares = new double[_diffuse.Length / GridLadder.WavesPerTask + 1];
-        ParallelLoop.ForRuns(_diffuse.Length, GridLadder.WavesPerTask, (start, end) =>
+        double squares = ParallelLoop.SumRuns(_diffuse.Length, GridLadder.WavesPerTask, (start, end) =>
         {
             double square = 0;
             for (int wave = start; wave < end; wave++)
@@ -45,9 +44,9 @@ internal sealed class LongRangeField
                 square += (SquareOf(_diffuse[wave]) + SquareOf(_compact[wave])) * (1 + lengthSquared) / (lengthSquared * lengthSquared);
             }
 
-            squares[start / GridLadder.WavesPerTask] = square;
+            return square;
         });
-        _potentialScale = 4 * Math.PI / sum.Lattice.Volume * Math.Sqrt(2 * squares.Sum()) * Math.Max(1, Math.Sqrt(sum.Lattice.Volume / (200 * sources[0].Sites.Anchors.Length)));
+        _potentialScale = 4 * Math.PI / sum.Lattice.Volume * Math.Sqrt(2 * squares) * Math.Max(1, Math.Sqrt(sum.Lattice.Volume / (200 * sources[0].Sites.Anchors.Length)));
     }
 
     /// <summary>Adds the potentials at the targets, to extraOrders beyond their own, laid out by offsets.</summary>
@@ -59,7 +58,7 @@ internal sealed class LongRangeField
         for (int kind = 0; kind < 2; kind++)
         {
             Complex[] same = kind == 1 ? _compact : _diffuse, other = kind == 1 ? _diffuse : _compact;
-            ParallelLoop.ForRuns(spectrum.Length, GridLadder.WavesPerTask, (start, end) =>
+            ParallelLoop.ForRuns(spectrum.Length, GridLadder.WavesPerTask, (start, end, _) =>
             {
                 double kernel = 4 * Math.PI / _sum.Lattice.Volume, sharpening = _sum.InverseOmegaSquared / 8;
                 for (int wave = start; wave < end; wave++)
@@ -107,7 +106,7 @@ internal sealed class LongRangeField
     {
         int groupCount = 2 * _sum.Ladder.LevelCount;
         var placed = new (int Group, float Depth)[count];
-        ParallelLoop.ForRuns(count, 1024, (start, end) =>
+        ParallelLoop.ForRuns(count, 1024, (start, end, _) =>
         {
             for (int site = start; site < end; site++)
             {

@@ -88,9 +88,9 @@ internal sealed class LocalEcp
     private SitePotentials Evaluate(ChargeDistribution? density, Vector3D[]? centreGradients, out List<Scratch> workers)
     {
         var potentials = new double[_sites.Offsets[^1]];
-        workers = ParallelLoop.For((_sites.Count + SitesPerTask - 1) / SitesPerTask, () => new Scratch(_pairs.AtomSpecies.Length), (task, scratch) =>
+        workers = ParallelLoop.ForRuns(_sites.Count, SitesPerTask, () => new Scratch(_pairs.AtomSpecies.Length), (start, end, scratch) =>
         {
-            for (int site = task * SitesPerTask; site < Math.Min(_sites.Count, (task + 1) * SitesPerTask); site++)
+            for (int site = start; site < end; site++)
             {
                 for (int kind = 0; kind < _kinds.Length; kind++)
                 {

@@ -15,19 +15,11 @@ internal sealed class FockPacking
 
     private readonly PairList _pairs;
     private readonly bool _gammaOnly;
-
-    // Null if the matrix is mixed as it is.
-    private readonly PackedBlock[]? _blocks;
+    private readonly PackedBlock[] _blocks;
 
     public FockPacking(PairList pairs, bool gammaOnly)
     {
         (_pairs, _gammaOnly) = (pairs, gammaOnly);
-        if (!gammaOnly && pairs.Symmetry.Order == 1)
-        {
-            Length = pairs.ElementCount;
-            return;
-        }
-
         var blocks = new List<PackedBlock>();
         foreach (PackedBlock block in gammaOnly ? Sums(pairs) : pairs.Orbits.Irreducible.Select(pair => new PackedBlock(pair, pair + 1, pair, pairs.Orbits.Multiplicities[pair])))
         {
@@ -40,10 +32,13 @@ internal sealed class FockPacking
 
     public int Length { get; }
 
+    // Every block is then kept, in its own place, so a matrix needs no copy.
+    private bool IsWhole => !_gammaOnly && _pairs.Symmetry.Order == 1;
+
     /// <summary>May be the matrix's own array.</summary>
     public double[] Pack(RealSpaceMatrix matrix)
     {
-        if (_blocks is null)
+        if (IsWhole)
         {
             return matrix.Values;
         }
@@ -76,7 +71,7 @@ internal sealed class FockPacking
     /// <summary>A sum goes into the block of the nearest pair.</summary>
     public RealSpaceMatrix Unpack(double[] packed)
     {
-        if (_blocks is null)
+        if (IsWhole)
         {
             return new(_pairs, packed);
         }
@@ -100,11 +95,11 @@ internal sealed class FockPacking
         }
     }
 
-    private void ForBlocks(Action<PackedBlock> body) => ParallelLoop.ForRuns(_blocks?.Length ?? _pairs.Count, BlocksPerRun, (start, end) =>
+    private void ForBlocks(Action<PackedBlock> body) => ParallelLoop.ForRuns(_blocks.Length, BlocksPerRun, (start, end, _) =>
     {
         for (int index = start; index < end; index++)
         {
-            body(_blocks?[index] ?? new(index, index + 1, index, 1, _pairs[index].Offset));
+            body(_blocks[index]);
         }
     });
 

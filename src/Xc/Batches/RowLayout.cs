@@ -108,9 +108,9 @@ internal sealed class RowLayout
     private void ForEachBlock(Action<AtomPair, int, int, int> body)
     {
         const int Chunk = 128;
-        ParallelLoop.For((_stored.Length + Chunk - 1) / Chunk, (chunk, worker) =>
+        ParallelLoop.ForRuns(_stored.Length, Chunk, (start, end, worker) =>
         {
-            foreach (int index in _stored.AsSpan(chunk * Chunk, Math.Min(Chunk, _stored.Length - chunk * Chunk)))
+            foreach (int index in _stored.AsSpan(start..end))
             {
                 AtomPair pair = _pairs[index];
                 body(pair, _starts[pair.First] + Column(pair.First, pair.Second, pair.Cell), _starts[pair.Second] + Column(pair.Second, pair.First, -pair.Cell), worker);
