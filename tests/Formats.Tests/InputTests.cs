@@ -147,6 +147,10 @@ public sealed class InputTests
         Assert.Contains("Line 2 is indented with a tab", Assert.Throws<InputException>(() => ReferenceCase.Parse("scf:\n\tconvergence: 1e-8\n     max_iterations: 9")).Remedy);
 
     [Fact]
+    public void AHarmlessTabDoesNotHideTheOtherAdvice() =>
+        Assert.Contains("needs quotes", Assert.Throws<InputException>(() => ReferenceCase.Parse("title: a: b\nscf:\n\tconvergence: 1e-8")).Remedy);
+
+    [Fact]
     public void AWrittenProblemReadsBackTheSameFromYamlAndJson()
     {
         foreach (Problem problem in ReferenceCase.Names.Select(name => ReferenceCase.Load(name)).Append(ReferenceCase.Parse(Full)))

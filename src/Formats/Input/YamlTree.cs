@@ -50,14 +50,16 @@ internal sealed class YamlTree
                 first ??= tree.Error(
                     line,
                     exception is YamlException ? $"This is not valid YAML: {exception.Message.TrimEnd('.')}." : "This is not valid YAML.",
-                    file.Lines.Index().FirstOrDefault(each => each.Item.TrimStart(' ').StartsWith('\t')) is { Item: not null } tabbed
-                        ? $"Line {tabbed.Index + 1} is indented with a tab, whose width is unknown: indent with spaces. Check the brackets and quotes too."
-                        : "Check the indentation, brackets and quotes on this line and those before it; text with ': ' in it needs quotes.");
+                    $"Check the indentation, brackets and quotes on this line and those before it; text with ': ' in it needs quotes.{TabAdvice(file)}");
             }
         }
 
         throw first!;
     }
+
+    private static string TabAdvice(TextFile file) => file.Lines.Index().FirstOrDefault(each => each.Item.TrimStart(' ').StartsWith('\t')) is { Item: not null } tabbed
+        ? $" Line {tabbed.Index + 1} is indented with a tab, whose width is unknown: indent with spaces."
+        : "";
 
     private static string ExpandTabs(string line, int width)
     {
