@@ -25,7 +25,6 @@ internal static class SvgPlot
             Title = title is null ? null : Literal(title.Length <= LongestTitle ? title : $"{title[..(LongestTitle - 1)]}…"),
             TitleFontSize = 16,
             TitlePadding = 10,
-            SubtitleFontSize = 12,
             TitleFontWeight = FontWeights.Normal,
             DefaultFont = "Helvetica, Arial, sans-serif",
             DefaultFontSize = 14,
@@ -65,13 +64,14 @@ internal static class SvgPlot
         return model.GetLastPlotException() is { } failure ? throw new InvalidOperationException($"The plot could not be drawn: {failure.Message}", failure) : svg;
     }
 
-    /// <summary>A legend is clipped to its measured text, and a viewer without Helvetica may take a font that is a fifth larger.</summary>
+    /// <summary>A legend is clipped to its measured text, and a viewer without Helvetica may take a font that is a fifth wider.</summary>
     private sealed class RoomyMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
         {
-            OxySize size = base.MeasureText(text, fontFamily, fontSize, fontWeight);
-            return new(1.25 * size.Width, 1.25 * size.Height);
+            // The PDF metrics are in points, not pixels, and know only Latin-1; a digit stands in for any other letter.
+            OxySize size = base.MeasureText(string.Concat(text.Select(letter => letter > '\u00FF' ? '0' : letter)), fontFamily, fontSize, fontWeight);
+            return new(1.2 * 96 / 72 * size.Width, size.Height);
         }
     }
 }

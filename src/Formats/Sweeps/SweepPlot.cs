@@ -39,7 +39,8 @@ internal static class SweepPlot
                 Maximum = Math.Pow(10, Math.Ceiling(Math.Log10(errors.Max()) + 0.1)),
                 LabelFormatter = PowerOfTen,
             });
-        (model.Subtitle, model.SubtitleFontSize) = (SvgPlot.Literal($"measured from {reference}"), 12);
+        // The blank line keeps the subtitle clear of the title.
+        (model.Subtitle, model.SubtitleFontSize) = (" \n" + SvgPlot.Literal($"measured from {reference}"), 12);
         foreach (IGrouping<(int, int), SweepPoint> line in points.Where(point => Error(point) > 0).GroupBy(point => (point.Family, byRange ? point.Order : 0)))
         {
             string name = string.Join(", ", new[] { plan.DescribeFamily(line.First()), byRange && plan.Order is not null ? plan.ColumnName(line.First().Order) : "" }.Where(part => part != ""));
