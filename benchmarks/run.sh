@@ -52,7 +52,7 @@ measure() {
 # CP2K is fastest as single-threaded MPI ranks. Its memory is the sum over the ranks.
 measure_cp2k() {
   rm -f peer.memory
-  env OMP_NUM_THREADS=1 CP2K_DATA_DIR="${CP2K_DATA_DIR:-/usr/share/cp2k}" OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+  OMP_NUM_THREADS=1 CP2K_DATA_DIR="${CP2K_DATA_DIR:-/usr/share/cp2k}" OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
     /usr/bin/time -o peer.time -f %e mpirun --mca btl self,vader -np "$cores" /usr/bin/time -a -o peer.memory -f %M cp2k.psmp -i "$root/benchmarks/cases/$1.cp2k" >peer.log 2>&1 ||
     { tail peer.log >&2 && exit 1; }
   peer_seconds=$(<peer.time)
@@ -96,8 +96,12 @@ part_threads() {
     for _ in 1 2 3 4 5; do
       once one.time out run "$name" --threads 1
       once all.time out run "$name" --threads "$cores"
-      for ((core = 0; core < cores; core++)); do once apart.time "out-$core" run "$name" --threads 1 & done
-      wait
+      local started=()
+      for ((core = 0; core < cores; core++)); do
+        once apart.time "out-$core" run "$name" --threads 1 &
+        started+=($!)
+      done
+      for process in "${started[@]}"; do wait "$process"; done
     done
     local one all apart
     read -r one _ < <(median one.time)

@@ -37,7 +37,7 @@ public class MultipoleTests(ITestOutputHelper output)
         Assert.Equal(exact.Gap, model.Gap, 0.15 * MilliElectronVolt);
     }
 
-    // In meV at the exact density, to the digits that the reference gives. Self-consistency moves the low orders by as much again.
+    // In meV at the exact density, to the digits that the reference gives. The self-consistent shifts differ at low orders.
     [Fact]
     [Trait("Category", "Slow")]
     public void EachOrderShiftsTheGapAsInTheReferenceToFirstOrder()

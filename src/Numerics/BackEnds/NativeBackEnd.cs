@@ -47,7 +47,7 @@ internal sealed unsafe class NativeBackEnd : ILinearAlgebraBackEnd
 
     public string Name { get; }
 
-    /// <summary>Whether the managed code is known to be faster at every size: with AVX-512 it beats OpenBLAS (docs/performance.md).</summary>
+    /// <summary>Whether the managed code was measured to be at least as fast: with AVX-512 it matches or beats OpenBLAS (docs/performance.md).</summary>
     public bool IsOutrun => Lanes.Count == 8 && Name == "openblas";
 
     /// <summary>MKL, else OpenBLAS, from the system's library path; null if the machine has neither in a usable form.</summary>

@@ -8,7 +8,7 @@ internal readonly record struct RadialShell(double Radius, double Weight, Lebede
 
 /// <summary>
 /// The spheres around each atom. They depend on the composition and on nothing that moves, so the energy is smooth in the geometry
-/// and a supercell has its cell's grid. The figures are the smallest that met the accuracy in docs/grid.md over about a hundred crystals.
+/// and a supercell has its cell's grid. The figures were chosen for the accuracy in docs/grid.md over about a hundred crystals.
 /// </summary>
 /// <param name="Spacing">Between the spheres at 3 bohr from an atom, before the factor for its element.</param>
 /// <param name="Degree">Of the angular rules between the atoms.</param>
